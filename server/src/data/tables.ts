@@ -1,0 +1,64 @@
+// Tables as SQL sees them, in the embedded DuckDB or in a PostgreSQL server.
+import type { Table } from '../analysis/program';
+
+/**
+ * `integer` is BIGINT, `decimal` is DECIMAL(38, scale), and the others are text that orders by code point.
+ * `mixed` is text made of numbers and text, as `p(1). p(a).` gives: its numerals are shown as numbers.
+ * `null` is an undeclared column with no value in it; it is text in SQL, but may meet any type.
+ */
+export interface SqlType {
+  readonly kind: 'integer' | 'decimal' | 'text' | 'mixed' | 'null';
+  /** Digits after the point; 0 unless the kind is `decimal`. */
+  readonly scale: number;
+  /** Whether every decimal was written with all those digits, and so is shown with them. */
+  readonly padded?: boolean;
+  /** False only if the column is known to hold no null. */
+  readonly nullable: boolean;
+}
+
+export interface RowOrigin {
+  /** An absolute path, or the name of a database. */
+  readonly file: string;
+  /** Where the row starts, counting from 1; absent in sources that have no lines. */
+  readonly line?: number;
+}
+
+export interface SqlTable {
+  readonly table: Table;
+  /**
+   * Fit to follow FROM and take an alias. It has no two equal rows, and the columns `c0`, `c1`, … and `rid`,
+   * which identifies a row: a BIGINT of 0 or more in DuckDB, and the row's text in PostgreSQL.
+   */
+  readonly from: string;
+  readonly types: readonly SqlType[];
+}
+
+export interface LoadedTable extends SqlTable {
+  readonly rowCount: number;
+  /** How many rows were dropped as copies of another. */
+  readonly merged: number;
+  /** Remarks for the user, such as a guessed encoding. */
+  readonly notes: readonly string[];
+  /** Where these rows were written. It may read the source again, so ask for many at once. */
+  origins(rids: readonly number[]): Promise<RowOrigin[]>;
+}
+
+/** What one SQL statement can do in either database. Cells come as text, in SQL's own spelling. */
+export interface SqlConnection {
+  rows(sql: string): Promise<(string | null)[][]>;
+}
+
+/** A read-only, repeatable-read transaction on one PostgreSQL database. */
+export interface Snapshot extends SqlConnection {
+  /** The table's source, which must be this database, with its types as loading would give them. */
+  table(table: Table): Promise<SqlTable>;
+  readonly rowsFetched: number;
+  close(): Promise<void>;
+}
+
+export interface DataAccess {
+  /** Stops reading; the call then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** Asked when neither the URL nor the environment gives a password. The URL it gets holds none. */
+  readonly password?: (url: string) => Promise<string | undefined>;
+}
