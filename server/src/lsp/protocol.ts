@@ -1,0 +1,235 @@
+// What the server and the VS Code client say to each other beyond standard LSP.
+import type { Location, Position, Range } from 'vscode-languageserver';
+import type { Value } from '../analysis/value';
+import type { Answer, AnswerView, Cell, Statistics } from '../engine/results';
+
+export type { Answer, AnswerView, Cell, Location, Range, Statistics, Value };
+
+export const LANGUAGE_ID = 'dlv';
+
+/** The server's `workspace/executeCommand` commands. Each takes one `Target`. */
+export const COMMANDS = {
+  runQuery: 'repairlog.runQuery',
+  answerSets: 'repairlog.answerSets',
+  check: 'repairlog.check',
+  repairs: 'repairlog.repairs',
+  generateRepairProgram: 'repairlog.generateRepairProgram',
+  generateMagicProgram: 'repairlog.generateMagicProgram',
+  showSqlRules: 'repairlog.showSqlRules',
+  showGraph: 'repairlog.showGraph',
+  cancel: 'repairlog.cancel',
+} as const;
+
+export type RepairStyle = 'annotations' | 'exceptions' | 'updates';
+
+export interface Target {
+  readonly uri: string;
+  /** Picks the query at or after this place, or else the document's last. */
+  readonly position?: Position;
+  /** Overrides the setting `repairProgramStyle`. */
+  readonly style?: RepairStyle;
+}
+
+/** The configuration section `repairlog`. */
+export interface Settings {
+  /** 0 for no limit. */
+  readonly timeoutSeconds: number;
+  /** Gives bounds without the solver. */
+  readonly approximate: boolean;
+  readonly maxAnswerSets: number;
+  readonly checkAsYouType: boolean;
+  readonly repairProgramStyle: RepairStyle;
+  /** Whether a generated program is plain, with the rows as facts, and in whose syntax. */
+  readonly standalonePrograms: 'off' | 'dlv' | 'clingo';
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  timeoutSeconds: 60,
+  approximate: false,
+  maxAnswerSets: 100,
+  checkAsYouType: true,
+  repairProgramStyle: 'annotations',
+  standalonePrograms: 'off',
+};
+
+export interface InitializationOptions {
+  /** False keeps the server from reading data, headers included. The client restarts it once trust is given. */
+  readonly trusted?: boolean;
+  /** The client draws runs, graphs and generated programs itself, and answers `ClientRequests`. */
+  readonly drawsResults?: boolean;
+}
+
+/** A piece of a program, or a row's place in its source. */
+export interface Link {
+  readonly label: string;
+  /** Absent where there is no text to open, as for a row of a database. */
+  readonly location?: Location;
+}
+
+export interface ShownRow {
+  /** As a fact, such as `emp(ann, 7)`. */
+  readonly text: string;
+  readonly origin?: Link;
+  readonly breaks?: readonly Link[];
+}
+
+export interface ShownChanges {
+  readonly delete: readonly ShownRow[];
+  readonly insert: readonly ShownRow[];
+  /** How many more changes there are than those listed. */
+  readonly omitted: number;
+}
+
+export interface ShownInconsistency {
+  readonly message: string;
+  readonly blamed: readonly Link[];
+}
+
+export interface AnswersOutcome {
+  readonly kind: 'answers';
+  readonly columns: readonly string[];
+  readonly status: 'exact' | 'partial' | 'inconsistent';
+  readonly timedOut: boolean;
+  /** Time ran out before anything was known. */
+  readonly unbounded: boolean;
+  readonly inconsistency?: ShownInconsistency;
+  /** What the answers range over. */
+  readonly over: 'repair' | 'answer set';
+  readonly cautiousCount: number;
+  /** With the cautious ones. */
+  readonly braveCount: number;
+  /** The first few of each kind; the rest come from `repairlog/page`. */
+  readonly cautious: readonly (readonly Cell[])[];
+  readonly onlyBrave: readonly (readonly Cell[])[];
+  readonly notes: readonly string[];
+  readonly statistics: Statistics;
+}
+
+export interface AnswerSetsOutcome {
+  readonly kind: 'answerSets';
+  readonly sets: readonly {
+    readonly atoms: readonly string[];
+    /** How many more atoms the set has than those listed. */
+    readonly omitted: number;
+    readonly cost?: string;
+  }[];
+  /** There are more answer sets than these. */
+  readonly more: boolean;
+}
+
+export interface ViolationsOutcome {
+  readonly kind: 'violations';
+  readonly consistent: boolean;
+  readonly constraints: readonly {
+    readonly constraint: Link;
+    readonly violatingRows: number;
+    readonly examples: readonly (readonly ShownRow[])[];
+    readonly notes: readonly string[];
+  }[];
+  readonly tables: readonly { readonly name: string; readonly rows: number; readonly merged: number }[];
+  readonly notes: readonly string[];
+}
+
+export interface RepairsOutcome {
+  readonly kind: 'repairs';
+  /** In digits; null if it is out of reach. */
+  readonly count: string | null;
+  readonly inconsistency?: ShownInconsistency;
+  readonly repairs: readonly ShownChanges[];
+  readonly pieceCount: number;
+  readonly pieces: readonly {
+    readonly count: string | null;
+    readonly rowsInDoubt: number;
+    readonly choices: readonly ShownChanges[];
+  }[];
+}
+
+export interface Failure {
+  readonly kind: 'failed';
+  readonly code: string;
+  readonly message: string;
+  readonly place?: Link;
+}
+
+export type Outcome =
+  | { readonly kind: 'running'; readonly stage: string }
+  | { readonly kind: 'cancelled' }
+  | Failure
+  | AnswersOutcome
+  | AnswerSetsOutcome
+  | ViolationsOutcome
+  | RepairsOutcome;
+
+/** What Run, Answer sets, Check and Repairs return, and what `repairlog/run` reports on the way. */
+export interface RunState {
+  /** Grows with each run. */
+  readonly id: number;
+  readonly action: 'query' | 'answerSets' | 'check' | 'repairs';
+  readonly uri: string;
+  readonly title: string;
+  /** Of the query, in the text that was run. */
+  readonly range?: Range;
+  readonly outcome: Outcome;
+  /** The outcome in one line. */
+  readonly summary: string;
+  readonly milliseconds?: number;
+  /** Why the outcome may no longer hold, such as `emp.csv changed`. */
+  readonly stale?: string;
+}
+
+export interface ShownExplanation {
+  readonly verdict: 'cautious' | 'brave' | 'never';
+  readonly inconsistency?: ShownInconsistency;
+  readonly support: readonly (readonly ShownRow[])[];
+  readonly holdsIn?: ShownChanges;
+  readonly failsIn?: ShownChanges;
+  readonly witnesses?: { readonly holdsIn?: readonly string[]; readonly failsIn?: readonly string[] };
+}
+
+/** What the commands that generate a program return. */
+export interface GeneratedProgram {
+  /** Such as `shop.repair.dl`. Its relative paths hold in the folder of the source. */
+  readonly fileName: string;
+  readonly text: string;
+}
+
+export type GraphKind = 'constraints' | 'contracted' | 'rules';
+
+export interface GraphPicture {
+  readonly kind: GraphKind;
+  readonly svg: string;
+  /** The SVG's elements name these by index, in the attribute `data-link`. */
+  readonly links: readonly Location[];
+}
+
+export interface AnswerPage {
+  readonly answers: readonly Answer[];
+  readonly total: number;
+}
+
+/** From the client to the server. A mistake of the user's is a response error with a message fit to show. */
+export interface ServerRequests {
+  'repairlog/page': {
+    params: { run: number; view: AnswerView; offset: number; limit: number };
+    result: AnswerPage;
+  };
+  'repairlog/explain': { params: { run: number; cells: readonly Cell[] }; result: ShownExplanation };
+  'repairlog/exportAnswers': { params: { run: number; view: AnswerView; file: string }; result: null };
+  /** `path` is a folder for CSV, and a file for SQL. */
+  'repairlog/exportRepair': {
+    params: { run: number; which: 'first' | 'certain'; format: 'csv' | 'sql'; path: string };
+    result: null;
+  };
+  'repairlog/graph': { params: { uri: string; kind?: GraphKind }; result: GraphPicture };
+  /** A database file for these files or this database, with paths relative to `folder`. */
+  'repairlog/init': { params: { sources: readonly string[]; folder: string }; result: string };
+}
+
+/** From the server to the client. */
+export interface ClientRequests {
+  /** With `rejected`, the password given last for this URL was wrong, and is only to be forgotten. */
+  'repairlog/password': { params: { url: string; rejected?: boolean }; result: string | null };
+}
+
+/** A notification with a `RunState`, sent whenever one changes. */
+export const RUN_CHANGED = 'repairlog/run';

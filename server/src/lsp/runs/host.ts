@@ -1,0 +1,25 @@
+// Where runs meet the rest of the language server.
+import type { Diagnostic, TextDocuments } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import type { Program } from '../../analysis/program';
+import type { ConstraintReport } from '../../engine/results';
+import type { InitializationOptions } from '../protocol';
+
+export interface RunHost {
+  readonly documents: TextDocuments<TextDocument>;
+  readonly options: InitializationOptions;
+  /** The analysis of an open document's present text. */
+  program(uri: string): Promise<Program>;
+  /** Asks for the document's diagnostics to be published again, since its violations changed. */
+  republish(uri: string): void;
+}
+
+export interface Runs {
+  /** To be called with each new analysis of an open document. It returns at once. */
+  analysed(uri: string, program: Program): void;
+  /** What is known of the violations of `program.constraints`; empty until they are checked. */
+  reports(uri: string, program: Program): readonly ConstraintReport[];
+  /** The violations to show in this document, beside the diagnostics of its analysis. */
+  diagnostics(uri: string, program: Program): Diagnostic[];
+  close(): Promise<void>;
+}
