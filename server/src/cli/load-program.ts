@@ -1,0 +1,62 @@
+// From the files and the query on the command line to a program.
+import { resolve } from 'node:path';
+import type { Program } from '../analysis/program';
+import { UserError } from '../syntax/diagnostic';
+import type { SourceFile } from '../syntax/source';
+import { encodeString } from '../syntax/strings';
+import type { Query, SqlQuery } from '../syntax/tree';
+import { EXIT, interruption, Stop } from './exit';
+import { printDiagnostics } from './messages';
+
+const AD_HOC_PATH = '<query>';
+
+export interface LoadOptions {
+  /** `--query`; the question mark may be left out. */
+  readonly query?: string;
+  /** `--sql`. */
+  readonly sql?: string;
+  /** Text that is in no file, such as standard input. It is read after the files. */
+  readonly extra?: readonly SourceFile[];
+  /** Which sources are opened for their column names; all of them unless this says otherwise. */
+  readonly headers?: 'all' | 'local' | 'none';
+}
+
+function adHocQuery({ query, sql }: LoadOptions): SourceFile[] {
+  if (sql !== undefined) return [{ path: AD_HOC_PATH, text: `#sql "${encodeString(sql)}"?` }];
+  if (query === undefined) return [];
+  return [
+    { path: AD_HOC_PATH, text: /\?\s*$/.test(query) ? query : `${query.trimEnd().replace(/\.$/, '')}?` },
+  ];
+}
+
+/** Prints nothing, and gives the program even if it has errors. */
+export async function readProgram(files: readonly string[], options: LoadOptions = {}): Promise<Program> {
+  const { readSourceFile } = await import('../data/text-file');
+  const { openProgram } = await import('../engine/open-program');
+  const paths = new Set(files.map((file) => resolve(file)));
+  const entries = [
+    ...[...paths].map((path) => readSourceFile(path)),
+    ...(options.extra ?? []),
+    ...adHocQuery(options),
+  ];
+  return openProgram(entries, { signal: interruption, headers: options.headers ?? 'all' });
+}
+
+/** Prints the errors and warnings, and stops the command if there is an error. */
+export async function loadProgram(files: readonly string[], options: LoadOptions = {}): Promise<Program> {
+  const program = await readProgram(files, options);
+  const serious = program.diagnostics.filter(
+    ({ severity }) => severity === 'error' || severity === 'warning',
+  );
+  printDiagnostics(serious);
+  if (serious.some(({ severity }) => severity === 'error')) throw new Stop(EXIT.badInput);
+  return program;
+}
+
+/** The query of `--query` or `--sql` if there is one, and otherwise those in the files. */
+export function queriesAsked(program: Program): readonly (Query | SqlQuery)[] {
+  if (!program.documents.some(({ file }) => file.path === AD_HOC_PATH)) return program.queries;
+  const asked = program.queries.filter(({ span }) => span.file.path === AD_HOC_PATH);
+  if (asked.length === 0) throw new UserError('usage', "That is not a query. Write one like 'p(X)?'.");
+  return asked;
+}

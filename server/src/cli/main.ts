@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { version } from '../../../package.json';
+import { UserError } from '../syntax/diagnostic';
+import { EXIT, exitWith, interruption, Stop } from './exit';
+import { diagnosticOfError, printDiagnostics } from './messages';
+import { addExamples } from './options';
+import { withOutput, writeMessage } from './output';
+
+function createCommandLine(): Command {
+  const program = new Command('repairlog')
+    .description('Runs DLV-style logic programs, and finds the certain answers in inconsistent data.')
+    .version(version)
+    .enablePositionalOptions()
+    .showHelpAfterError('Add --help for the options and some examples.')
+    .configureOutput({ outputError: (text) => writeMessage(`repairlog: ${text.trimEnd()}`) })
+    .exitOverride();
+  // Commands are registered here.
+  return addExamples(program, [
+    'init students.csv > students.dl',
+    'check students.dl',
+    "query students.dl --query 'students(Id, Name)?'",
+    "explain students.dl --answer 'students(1, smith)'",
+    'repairs students.dl --write repaired',
+    'solve -n=1 colouring.dl',
+  ]);
+}
+
+/** Tells the user what went wrong, and gives the exit code. */
+function report(error: unknown): number {
+  if (error instanceof Stop) return error.exitCode;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  if (error instanceof UserError) {
+    printDiagnostics([diagnosticOfError(error)]);
+    return error.code === 'timeout'
+      ? EXIT.timedOut
+      : error.code === 'no-repair'
+        ? EXIT.inconsistent
+        : EXIT.badInput;
+  }
+  const details = error instanceof Error ? (error.stack ?? error.message) : String(error);
+  writeMessage(`repairlog: internal error: this is a fault in Repairlog, not in your input.\n${details}`);
+  return EXIT.internalError;
+}
+
+withOutput(() => createCommandLine().parseAsync()).catch((error: unknown) => {
+  // Whatever fails after an interruption fails because of it.
+  exitWith(report(interruption.aborted ? interruption.reason : error));
+});

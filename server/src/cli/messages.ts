@@ -1,0 +1,73 @@
+// Messages as compilers print them: `file:line:column: severity: text [code]`, then the line.
+import { isAbsolute, relative, sep } from 'node:path';
+import type { Diagnostic, UserError } from '../syntax/diagnostic';
+import { GENERATED, lineAndColumn, lineStarts, type Span } from '../syntax/source';
+import { visible, writeMessage } from './output';
+import { displayWidth } from './text-table';
+
+const MOST_DIAGNOSTICS = 50;
+const MOST_RELATED = 10;
+const CHARACTERS_BEFORE = 60;
+const CHARACTERS_SHOWN = 160;
+
+/** Relative to the working directory if it is inside it. */
+export function displayPath(path: string): string {
+  if (!isAbsolute(path)) return path;
+  const inside = relative(process.cwd(), path);
+  return inside === '' || inside.split(sep)[0] === '..' ? path : inside;
+}
+
+export function placeOf(span: Span): string {
+  const { line, column } = lineAndColumn(span.file, span.start);
+  return `${visible(displayPath(span.file.path))}:${line}:${column}`;
+}
+
+/** A password written in a URL or in `#import` is starred out, at its own length so that carets stay right. */
+function hidePasswords(line: string): string {
+  const star = (_: string, before: string, secret: string): string => before + '*'.repeat(secret.length);
+  return line
+    .replace(/(:\/\/[^\s:/@"]*:)([^"]*)(?=@)/g, star)
+    .replace(/(\bpassword=)([^&"]*)/gi, star)
+    .replace(/(#import\s*\([^,]*,\s*"[^"]*"\s*,\s*")([^"]*)/g, star);
+}
+
+function excerpt({ file, start, end }: Span): string[] {
+  const { line } = lineAndColumn(file, start);
+  const lineStart = lineStarts(file)[line - 1]!;
+  const lineEnd = lineStarts(file)[line] ?? file.text.length;
+  const whole = hidePasswords(file.text.slice(lineStart, lineEnd)).replace(/\r?\n$|\r$/, '');
+  const offset = start - lineStart;
+  const from = whole.length > CHARACTERS_SHOWN ? Math.max(0, offset - CHARACTERS_BEFORE) : 0;
+  const to = Math.min(whole.length, from + CHARACTERS_SHOWN);
+  const show = (first: number, last: number): string =>
+    visible(whole.slice(first, last).replaceAll('\t', ' '));
+  const lead = from > 0 ? '…' : '';
+  const indent = ' '.repeat(displayWidth(lead + show(from, offset)));
+  const carets = '^'.repeat(Math.max(1, displayWidth(show(offset, Math.min(to, end - lineStart)))));
+  return [`  ${lead}${show(from, to)}${to < whole.length ? '…' : ''}`, `  ${indent}${carets}`];
+}
+
+function formatDiagnostic({ span, severity, message, code, related = [] }: Diagnostic): string {
+  const text = `${severity}: ${message} [${code}]`;
+  if (span.file.path === GENERATED.file.path) return `repairlog: ${text}`;
+  const notes = related.slice(0, MOST_RELATED).map((note) => `${placeOf(note.span)}: note: ${note.message}`);
+  return [`${placeOf(span)}: ${text}`, ...excerpt(span), ...notes].join('\n');
+}
+
+/** Past a screenful or two, errors go first and the rest are only counted. */
+export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
+  const rank = ({ severity }: Diagnostic): number => Number(severity !== 'error');
+  const ordered =
+    diagnostics.length > MOST_DIAGNOSTICS ? diagnostics.toSorted((a, b) => rank(a) - rank(b)) : diagnostics;
+  for (const diagnostic of ordered.slice(0, MOST_DIAGNOSTICS)) writeMessage(formatDiagnostic(diagnostic));
+  if (ordered.length > MOST_DIAGNOSTICS)
+    printNote(`${ordered.length - MOST_DIAGNOSTICS} more are not shown.`);
+}
+
+export function diagnosticOfError({ code, message, span = GENERATED }: UserError): Diagnostic {
+  return { code, severity: 'error', message, span };
+}
+
+export function printNote(text: string): void {
+  writeMessage(`repairlog: note: ${text}`);
+}
