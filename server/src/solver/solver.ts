@@ -7,6 +7,8 @@ export interface SolveRequest {
   readonly limit?: number;
   /** Counts answer sets that show the same atoms as one. */
   readonly project?: boolean;
+  /** Lists every answer set, optimal or not, with its costs. */
+  readonly suboptimal?: boolean;
   /** More options for clingo. */
   readonly options?: readonly string[];
   /** Stops the solver, even while it grounds; `solve` then rejects with the signal's reason. */
@@ -24,5 +26,7 @@ export interface Model {
 export interface Solver {
   /** No model means no answer set. Calls may overlap, and then use more than one core. */
   solve(request: SolveRequest): Promise<Model[]>;
+  /** The same models as they are found. The search waits for a slow reader, and ends when the reader leaves. */
+  stream(request: SolveRequest): AsyncIterable<Model>;
   close(): Promise<void>;
 }

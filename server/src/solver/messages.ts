@@ -1,0 +1,35 @@
+// What passes between a solver thread and its owner.
+
+export interface ThreadSetup {
+  /** The URL of clingo's Emscripten module; its WebAssembly lies beside it. */
+  readonly moduleUrl: string;
+  readonly memoryBytes: number;
+  /** One shared cell: how many characters of streamed models the owner has not yet read. */
+  readonly unread: Int32Array;
+}
+
+export interface Job {
+  readonly program: string;
+  readonly options: readonly string[];
+  /** `each` sends models as they come, `all` sends them at the end, and `last` sends only the last. */
+  readonly delivery: 'each' | 'all' | 'last';
+  /** Whether a line of costs follows each model. */
+  readonly costed: boolean;
+}
+
+/** Lines of clingo's text output, which cross between threads faster than lists of atoms. */
+export interface PrintedModel {
+  readonly atoms: string;
+  readonly costs: string;
+}
+
+export interface Failure {
+  readonly cause: 'memory' | 'depth' | 'output' | 'refused';
+  readonly detail: string;
+}
+
+export interface Report {
+  readonly models: readonly PrintedModel[];
+  /** Set in a job's last report. WebAssembly memory never shrinks, so `heapBytes` is the peak so far. */
+  readonly end?: { readonly heapBytes: number; readonly failure?: Failure };
+}

@@ -1,0 +1,119 @@
+// One solver thread, as its owner sees it.
+import { createRequire } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
+import { UserError } from '../syntax/diagnostic';
+import type { Failure, Job, PrintedModel, Report, ThreadSetup } from './messages';
+
+/** clingo never frees its symbols, nor WebAssembly its memory, so a thread that grew past this is replaced. */
+const REUSABLE_HEAP_BYTES = 256 << 20;
+
+function startWorker(memoryBytes: number, unread: Int32Array): Worker {
+  const require = createRequire(import.meta.url);
+  const packageUrl = pathToFileURL(require.resolve('clingo-wasm/package.json'));
+  const workerData: ThreadSetup = {
+    moduleUrl: new URL('dist/clingo.js', packageUrl).href,
+    memoryBytes,
+    unread,
+  };
+  const options = { workerData, execArgv: [], resourceLimits: { stackSizeMb: 8 } };
+  if (!import.meta.url.endsWith('.ts'))
+    return new Worker(new URL('solver-worker.cjs', import.meta.url), options);
+  // Run from source, a thread does not inherit the TypeScript loader.
+  const paths = [require.resolve('tsx/cjs'), fileURLToPath(new URL('worker.ts', import.meta.url))];
+  return new Worker(paths.map((path) => `require(${JSON.stringify(path)});`).join(''), {
+    ...options,
+    eval: true,
+  });
+}
+
+function errorOf({ cause, detail }: Failure, memoryBytes: number): UserError {
+  switch (cause) {
+    case 'memory':
+      return new UserError(
+        'solver-memory',
+        `The solver ran out of memory (its limit is ${Math.round(memoryBytes / 2 ** 20)} MB). ` +
+          'A rule may build ever larger numbers or terms, or join large predicates that share no variable.',
+      );
+    case 'depth':
+      return new UserError(
+        'solver-memory',
+        'The solver ran out of stack. A rule may build ever deeper terms or ever longer lists.',
+      );
+    case 'output':
+      return new UserError('solver-memory', 'There are too many answer sets to hold. Ask for fewer.');
+    case 'refused':
+      return /overflow|too large|out of range/i.test(detail)
+        ? new UserError(
+            'integer-overflow',
+            'A sum of weights does not fit the 32-bit integers of the solver.',
+          )
+        : new UserError('solver', `The solver refused the program: ${detail.trim()}`);
+  }
+}
+
+export class SolverThread {
+  /** False once the thread has ended or is about to. */
+  usable = true;
+  private readonly unread = new Int32Array(new SharedArrayBuffer(4));
+  private readonly worker: Worker;
+  private readonly reports: Report[] = [];
+  private stopped?: { readonly reason: unknown };
+  private wake?: () => void;
+
+  constructor(private readonly memoryBytes: number) {
+    this.worker = startWorker(memoryBytes, this.unread);
+    this.worker.on('message', (report: Report) => {
+      this.reports.push(report);
+      this.wake?.();
+    });
+    this.worker.on('error', (error: NodeJS.ErrnoException) => {
+      const cause = error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'memory' : 'refused';
+      void this.stop(errorOf({ cause, detail: error.message }, memoryBytes));
+    });
+    this.worker.on('exit', () => void this.stop(new UserError('solver', 'The solver stopped unexpectedly.')));
+    this.worker.unref();
+  }
+
+  /** One job at a time. Leaving early, an abort and a failure each end the thread. */
+  async *run(job: Job, signal?: AbortSignal): AsyncGenerator<readonly PrintedModel[]> {
+    const abort = (): void => void this.stop(signal?.reason);
+    let reusable = false;
+    signal?.addEventListener('abort', abort);
+    this.worker.ref();
+    try {
+      this.worker.postMessage(job);
+      for (;;) {
+        for (const { models, end } of await this.nextReports()) {
+          signal?.throwIfAborted();
+          if (end?.failure) throw errorOf(end.failure, this.memoryBytes);
+          if (end) reusable = end.heapBytes <= REUSABLE_HEAP_BYTES;
+          yield models;
+          if (end) return;
+          Atomics.sub(this.unread, 0, models[0]!.atoms.length + 1);
+          Atomics.notify(this.unread, 0);
+        }
+      }
+    } finally {
+      signal?.removeEventListener('abort', abort);
+      if (reusable) this.worker.unref();
+      else void this.stop(undefined);
+    }
+  }
+
+  /** A job that is under way rejects with `reason`. */
+  async stop(reason: unknown): Promise<void> {
+    this.usable = false;
+    this.stopped ??= { reason };
+    this.wake?.();
+    await this.worker.terminate();
+  }
+
+  private async nextReports(): Promise<Report[]> {
+    while (this.reports.length === 0) {
+      if (this.stopped) throw this.stopped.reason;
+      await new Promise<void>((resolve) => (this.wake = resolve));
+    }
+    return this.reports.splice(0);
+  }
+}
