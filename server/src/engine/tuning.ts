@@ -1,0 +1,33 @@
+/** Where one way to an answer hands over to the next. No setting here changes an exact answer. */
+export interface Tuning {
+  /** Whether conjunctive queries under keys alone are answered in SQL. */
+  readonly keyRewriting: boolean;
+  /** Whether forced changes are settled before the conflicts are split. */
+  readonly propagation: boolean;
+  /** After so many rounds on one constraint, all the rows that it could reach are put in doubt. */
+  readonly doubtRounds: number;
+  /** The most derivations that are spelled out for an atom that other rules use. */
+  readonly derivationsPerAtom: number;
+  /** The steps that a search for one answer may take before the solver gets it. */
+  readonly searchSteps: number;
+  /** The largest piece, in rows, whose repairs are listed in order to answer a query. */
+  readonly listedPieceRows: number;
+  /** The most repairs of one piece that are listed in order to answer a query. */
+  readonly listedRepairs: number;
+  /** How many independent programs share one call to the solver. */
+  readonly programsPerCall: number;
+  /** Up to so many answers are held as objects; more stay in the database. */
+  readonly listedAnswers: number;
+}
+
+export const DEFAULT_TUNING: Tuning = {
+  keyRewriting: true,
+  propagation: true,
+  doubtRounds: 12,
+  derivationsPerAtom: 200,
+  searchSteps: 20_000,
+  listedPieceRows: 60,
+  listedRepairs: 512,
+  programsPerCall: 100,
+  listedAnswers: 500,
+};
