@@ -1,0 +1,44 @@
+// What a query's answers are made of.
+import { atom, variable } from '../syntax/build';
+import type { Literal, Query, Rule, Term } from '../syntax/tree';
+import { mapTerms, variableNames, variablesOf } from '../syntax/walk';
+import { freshName } from './names';
+import type { Program } from './program';
+
+type Kind = Pick<Program, 'kind'>;
+
+/** The variables in order of first occurrence. In a plain program each `_` that binds is one too, named `_`. */
+export function queryColumns(program: Kind, query: Query): string[] {
+  const written = new Set(variableNames(query));
+  return outputs(nameBlanks(program, query)).map((name) => (written.has(name) ? name : '_'));
+}
+
+/** A rule for the predicate `name`, which has one argument for each of the query's columns. */
+export function queryAsRule(program: Kind, query: Query, name: string): Rule {
+  const body = nameBlanks(program, query);
+  return { kind: 'rule', head: [atom(name, outputs(body).map(variable))], body, span: query.span };
+}
+
+function nameBlanks({ kind }: Kind, query: Query): readonly Literal[] {
+  if (kind === 'database') return query.body;
+  const taken = new Set(variableNames(query));
+  const name = (term: Term): Term => (term.kind === 'anonymous' ? variable(freshName('Any', taken)) : term);
+  return query.body.map((literal) =>
+    literal.negated || literal.kind === 'aggregate' ? literal : mapTerms(literal, name),
+  );
+}
+
+function outputs(body: readonly Literal[]): string[] {
+  const global = globalVariables(body);
+  return variableNames(body).filter((name) => global.has(name));
+}
+
+/** The variables that occur outside the braces of aggregates. */
+export function globalVariables(body: readonly Literal[]): Set<string> {
+  const outside = body.flatMap((literal): (Literal | Term)[] =>
+    literal.kind === 'aggregate'
+      ? [literal.left, literal.right].flatMap((guard) => guard?.term ?? [])
+      : [literal],
+  );
+  return new Set(variablesOf(outside).map(({ name }) => name));
+}
