@@ -286,4 +286,6 @@ export interface Document {
   readonly statements: readonly Statement[];
   readonly comments: readonly Span[];
   readonly diagnostics: readonly Diagnostic[];
+  /** Whether it has an escaped quote or a block comment, and was therefore not read as classic DLV reads it. */
+  readonly core2Spelling?: boolean;
 }

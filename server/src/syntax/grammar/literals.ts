@@ -1,0 +1,295 @@
+import { EOF, tokenMatcher, type ParserMethod } from 'chevrotain';
+import { BUILTINS } from '../builtins';
+import { depthChange, type Token } from '../lexer';
+import { Mistake, unknownHashWord } from '../mistakes';
+import { decodeString } from '../strings';
+import * as t from '../tokens';
+import type {
+  Aggregate,
+  AggregateElement,
+  Atom,
+  ComparisonOperator,
+  Guard,
+  Literal,
+  Name,
+  SimpleLiteral,
+  Term,
+} from '../tree';
+import { TermGrammar, type Production } from './terms';
+
+/** A literal starts at its `not`, if it has one. */
+type LiteralProduction = ParserMethod<[first: Token, negated: boolean], Literal>;
+
+const AFTER_A_NAME = new Set([
+  t.Comma,
+  t.Dot,
+  t.OpenParen,
+  t.Question,
+  t.If,
+  t.Arrow,
+  t.CloseBrace,
+  t.Semicolon,
+  t.Bar,
+  EOF,
+]);
+
+function comparatorOf({ image }: Token): ComparisonOperator {
+  return image === '==' ? '=' : image === '<>' ? '!=' : (image as ComparisonOperator);
+}
+
+export abstract class LiteralGrammar extends TermGrammar {
+  protected nameOf(token: Token): Name {
+    return { text: token.image, span: this.spanOf(token) };
+  }
+
+  protected unquotedNameOf(token: Token): Name {
+    if (token.tokenType !== t.QuotedString) return this.nameOf(token);
+    return { text: decodeString(token.image.slice(1, -1)), span: this.spanOf(token) };
+  }
+
+  protected readonly atom: Production<Atom> = this.define('atom', () => {
+    const first = this.LA(1);
+    const strong = this.OPTION(() => this.CONSUME(t.StrongNot)) !== undefined;
+    const predicate = this.nameOf(this.CONSUME(t.PredicateName, { ERR_MSG: 'the name of a predicate' }));
+    const args: Term[] = [];
+    const labels: Name[] = [];
+    this.OPTION1(() => {
+      this.CONSUME(t.OpenParen);
+      this.MANY_SEP({
+        SEP: t.Comma,
+        DEF: () => {
+          if (this.RECORDING_PHASE || this.LA(2).tokenType === t.Colon) {
+            this.OPTION2(() => (labels[args.length] = this.SUBRULE(this.label)));
+          }
+          args.push(this.SUBRULE(this.term));
+        },
+      });
+      this.CONSUME(t.CloseParen, { ERR_MSG: args.length > 0 ? "',' or ')'" : 'a term' });
+    });
+    const span = this.spanFrom(first);
+    if (labels.length === 0) return { kind: 'atom', predicate, strong, args, span };
+    return { kind: 'atom', predicate, strong, args, labels: args.map((_, index) => labels[index]), span };
+  });
+
+  private readonly label: Production<Name> = this.define('label', () => {
+    const name = this.unquotedNameOf(this.CONSUME(t.ColumnName));
+    this.CONSUME(t.Colon);
+    return name;
+  });
+
+  protected readonly body: Production<Literal[]> = this.define('body', () => {
+    const literals = [this.SUBRULE(this.literal)];
+    this.MANY(() => {
+      this.CONSUME(t.Comma);
+      literals.push(this.SUBRULE1(this.literal));
+    });
+    return literals;
+  });
+
+  /** What follows the colon in an aggregate or a choice. */
+  protected readonly condition: Production<SimpleLiteral[]> = this.define('condition', () => {
+    this.CONSUME(t.Colon);
+    const literals = this.OPTION(() => this.SUBRULE(this.body)) ?? [];
+    return this.ACTION(() =>
+      literals.map((literal) => {
+        if (literal.kind !== 'aggregate') return literal;
+        throw new Mistake(
+          'An aggregate cannot stand inside braces. Give it a rule of its own.',
+          literal.span,
+        );
+      }),
+    );
+  });
+
+  protected readonly literal: Production<Literal> = this.define('literal', () => {
+    const first = this.LA(1);
+    if (!this.RECORDING_PHASE && first.image !== 'non' && this.atAtom()) {
+      // Most literals are bare atoms, and need not weigh the alternatives below.
+      const atom = this.SUBRULE(this.atom);
+      return { kind: 'literal', negated: false, atom, span: atom.span };
+    }
+    const negated =
+      this.OPTION({ GATE: () => this.atNegation(), DEF: () => this.CONSUME(t.ColumnName) }) !== undefined;
+    const options = { ARGS: [first, negated] as [Token, boolean] };
+    return this.OR({
+      IGNORE_AMBIGUITIES: true,
+      ERR_MSG: 'an atom or a comparison',
+      DEF: [
+        {
+          GATE: () => this.LA(1).tokenType === t.Modality || this.atAtom(),
+          ALT: () => this.SUBRULE(this.atomLiteral, options),
+        },
+        { GATE: () => this.atBuiltin(), ALT: () => this.SUBRULE(this.builtin, options) },
+        { ALT: () => this.SUBRULE(this.aggregate, options) },
+        { ALT: () => this.SUBRULE(this.relation, options) },
+      ],
+    });
+  });
+
+  private readonly atomLiteral: LiteralProduction = this.define(
+    'atomLiteral',
+    (first: Token, negated: boolean) => {
+      const word = this.OPTION(() => this.CONSUME(t.Modality));
+      const atom = this.SUBRULE(this.atom);
+      const modality = word?.image === '#brave' ? 'brave' : 'cautious';
+      return this.ACTION(() => ({
+        kind: 'literal',
+        negated,
+        ...(word && { modality }),
+        atom,
+        span: this.spanFrom(first),
+      }));
+    },
+  );
+
+  /** Also a comparison or arithmetic with its sign in front. */
+  private readonly builtin: LiteralProduction = this.define('builtin', (first: Token, negated: boolean) => {
+    const name = this.OR([
+      { ALT: () => this.CONSUME(t.HashWord) },
+      { ALT: () => this.CONSUME(t.Operator) },
+      { ALT: () => this.CONSUME(t.Comparator) },
+    ]);
+    this.ACTION(() => {
+      if (name.tokenType === t.HashWord && !BUILTINS.has(name.image))
+        throw unknownHashWord(this.spanOf(name));
+    });
+    const args = this.SUBRULE(this.termArguments);
+    return this.ACTION(() => {
+      const span = this.spanFrom(first);
+      const described = BUILTINS.get(name.image);
+      const signatures = described?.signatures ?? [['X', 'Y']];
+      if (!signatures.some((signature) => signature.length === args.length)) {
+        const forms = signatures.map((signature) => `${name.image}(${signature.join(', ')})`);
+        throw new Mistake(
+          `Expected ${forms.join(' or ')}, but the number of arguments is ${args.length}.`,
+          span,
+        );
+      }
+      if (described) return { kind: 'builtin', negated, name: name.image, args, span };
+      return {
+        kind: 'comparison',
+        negated,
+        operator: comparatorOf(name),
+        left: args[0]!,
+        right: args[1]!,
+        span,
+      };
+    });
+  });
+
+  /** A comparison, or an aggregate with a guard on its left. */
+  private readonly relation: LiteralProduction = this.define('relation', (first: Token, negated: boolean) => {
+    const left = this.SUBRULE(this.leftGuard);
+    return this.OR({
+      ERR_MSG: 'a term or an aggregate',
+      DEF: [
+        { ALT: (): Literal => this.SUBRULE(this.aggregate, { ARGS: [first, negated, left] }) },
+        {
+          ALT: (): Literal => {
+            const right = this.SUBRULE(this.term);
+            return this.ACTION(() => {
+              const span = this.spanFrom(first);
+              return { kind: 'comparison', negated, operator: left.operator, left: left.term, right, span };
+            });
+          },
+        },
+      ],
+    });
+  });
+
+  /** Next to braces, a bound with no operator is inclusive. */
+  protected readonly leftGuard: Production<Guard> = this.define('leftGuard', () => {
+    const term = this.SUBRULE(this.term);
+    const next = this.LA(1).tokenType;
+    if (next === t.AggregateName || next === t.OpenBrace) return { operator: '<=', term };
+    return {
+      operator: comparatorOf(this.CONSUME(t.Comparator, { ERR_MSG: "a comparison such as '=' or '<'" })),
+      term,
+    };
+  });
+
+  protected readonly rightGuard: Production<Guard> = this.define('rightGuard', () => {
+    const comparator = this.OPTION(() => this.CONSUME(t.Comparator));
+    const term = this.SUBRULE(this.term);
+    return this.ACTION(() => ({ operator: comparator ? comparatorOf(comparator) : '<=', term }));
+  });
+
+  private readonly aggregate: ParserMethod<[Token, boolean, Guard?], Aggregate> = this.define(
+    'aggregate',
+    (first: Token, negated: boolean, left?: Guard) => {
+      const name = this.CONSUME(t.AggregateName).image.slice(1) as Aggregate['function'];
+      const elements: AggregateElement[] = [];
+      this.CONSUME(t.OpenBrace);
+      this.MANY_SEP({ SEP: t.Semicolon, DEF: () => elements.push(this.SUBRULE(this.aggregateElement)) });
+      this.CONSUME(t.CloseBrace, {
+        ERR_MSG: elements.at(-1)?.condition?.length ? "',', ';' or '}'" : "':' and a condition",
+      });
+      const right = this.OPTION(() => this.SUBRULE(this.rightGuard));
+      return this.ACTION(() => {
+        const span = this.spanFrom(first);
+        if (!left && !right)
+          throw new Mistake(
+            `Compare the aggregate with something, as in #${name}{…} > 1 or N = #${name}{…}.`,
+            span,
+          );
+        return {
+          kind: 'aggregate',
+          negated,
+          function: name,
+          elements,
+          ...(left && { left }),
+          ...(right && { right }),
+          span,
+        };
+      });
+    },
+  );
+
+  private readonly aggregateElement: Production<AggregateElement> = this.define('aggregateElement', () =>
+    this.OR([
+      {
+        ALT: (): AggregateElement => ({
+          terms: this.SUBRULE(this.terms),
+          condition: this.OPTION(() => this.SUBRULE(this.condition)) ?? [],
+        }),
+      },
+      { ALT: (): AggregateElement => ({ terms: [], condition: this.SUBRULE1(this.condition) }) },
+    ]),
+  );
+
+  private atNegation(): boolean {
+    const { image } = this.LA(1);
+    return image === 'not' || (image === 'non' && !AFTER_A_NAME.has(this.LA(2).tokenType));
+  }
+
+  /** `p(X)` and `-p(X)` are terms as well: what follows them decides. */
+  private atAtom(): boolean {
+    if (this.LA(1).tokenType === t.Tilde) return true;
+    let ahead = this.LA(1).tokenType === t.Minus ? 2 : 1;
+    if (!tokenMatcher(this.LA(ahead++), t.PredicateName)) return false;
+    if (this.LA(ahead).tokenType === t.OpenParen) {
+      let depth = 0;
+      do depth += depthChange(this.LA(ahead++));
+      while (depth > 0 && this.LA(ahead).tokenType !== EOF);
+    }
+    const next = this.LA(ahead);
+    return (
+      !tokenMatcher(next, t.Comparator) &&
+      !tokenMatcher(next, t.Operator) &&
+      next.tokenType !== t.AggregateName
+    );
+  }
+
+  /** `-(X,Y,Z)` is a subtraction, and `-(X+Y)` a term. */
+  private atBuiltin(): boolean {
+    const first = this.LA(1);
+    if (first.tokenType === t.HashWord) return true;
+    if (this.LA(2).tokenType !== t.OpenParen) return false;
+    if (first.tokenType !== t.Minus) return BUILTINS.has(first.image) || tokenMatcher(first, t.Comparator);
+    for (let ahead = 3, depth = 1; depth > 0 && this.LA(ahead).tokenType !== EOF; ahead++) {
+      if (depth === 1 && this.LA(ahead).tokenType === t.Comma) return true;
+      depth += depthChange(this.LA(ahead));
+    }
+    return false;
+  }
+}

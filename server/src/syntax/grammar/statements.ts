@@ -1,0 +1,257 @@
+import { EOF, type ParserMethod } from 'chevrotain';
+import type { Token } from '../lexer';
+import { Mistake } from '../mistakes';
+import * as t from '../tokens';
+import type { Atom, Choice, Comparison, Literal, Statement, WeakConstraint } from '../tree';
+import { DirectiveGrammar } from './directives';
+import type { Production } from './terms';
+
+type Price = Pick<WeakConstraint, 'weight' | 'level' | 'terms'>;
+
+const PAST_A_GUARD = new Set([t.OpenBrace, t.AggregateName, t.If, t.Comma, t.Arrow, EOF]);
+
+export class StatementGrammar extends DirectiveGrammar {
+  /** Checking the grammar takes time and always gives the same result, so only a test asks for it. */
+  constructor(validate = false) {
+    super(validate);
+    this.performSelfAnalysis();
+  }
+
+  readonly statement: Production<Statement> = this.define('statement', () => this.OR(this.statements));
+
+  private readonly statements = {
+    IGNORE_AMBIGUITIES: true,
+    ERR_MSG: 'a fact, a rule, a constraint, a query or a directive',
+    DEF: [
+      { GATE: () => this.atChoice(), ALT: () => this.SUBRULE(this.choiceRule) },
+      {
+        GATE: () => this.LA(1).tokenType !== t.Maxint || this.LA(4).tokenType === t.Dot,
+        ALT: () => this.SUBRULE(this.directive),
+      },
+      { ALT: () => this.SUBRULE(this.sentence) },
+      { ALT: () => this.SUBRULE(this.ruleConstraint) },
+      { ALT: () => this.SUBRULE(this.weakConstraint) },
+      { ALT: () => this.SUBRULE(this.sqlQuery) },
+    ],
+  };
+
+  /** Rules, queries and implications all begin with a literal. */
+  private readonly sentence: Production<Statement> = this.define('sentence', () => {
+    const first = this.LA(1);
+    const literals = this.SUBRULE(this.body);
+    const head = this.ACTION(() => (literals.length === 1 ? bareAtom(literals[0]!) : undefined));
+    this.ACTION(() => {
+      const next = this.LA(1).tokenType;
+      if (!head && (next === t.If || next === t.Dot)) throw misplacedInHead(literals, next === t.Dot);
+    });
+    return this.OR({
+      IGNORE_AMBIGUITIES: true,
+      ERR_MSG: head ? "'.', ':-' or '?'" : "',', '?' or '->'",
+      DEF: [
+        {
+          GATE: () => head !== undefined && (this.LA(1).tokenType !== t.Identifier || this.atOr()),
+          ALT: () => this.SUBRULE(this.rule, { ARGS: [first, head!] }),
+        },
+        { ALT: () => this.SUBRULE(this.implication, { ARGS: [first, literals] }) },
+        {
+          ALT: (): Statement => {
+            this.CONSUME(t.Question);
+            return { kind: 'query', body: literals, span: this.spanFrom(first) };
+          },
+        },
+      ],
+    });
+  });
+
+  private readonly rule: ParserMethod<[Token, Atom], Statement> = this.define(
+    'rule',
+    (first: Token, atom: Atom) => {
+      const head = [atom];
+      this.MANY({
+        GATE: () => this.atOr(),
+        DEF: () => {
+          this.SUBRULE(this.disjunction);
+          head.push(this.SUBRULE(this.atom));
+        },
+      });
+      const body = this.SUBRULE(this.bodyAndDot);
+      return this.ACTION(() => ({ kind: 'rule', head, body, span: this.spanFrom(first) }));
+    },
+  );
+
+  private readonly disjunction: Production<Token> = this.define('disjunction', () =>
+    this.OR([
+      { ALT: () => this.CONSUME(t.Identifier) },
+      { ALT: () => this.CONSUME(t.Bar) },
+      { ALT: () => this.CONSUME(t.Semicolon) },
+    ]),
+  );
+
+  private readonly bodyAndDot: Production<Literal[]> = this.define('bodyAndDot', () => {
+    let expected = "':-' or '.'";
+    const body = this.OPTION(() => {
+      this.CONSUME(t.If);
+      const literals = this.OPTION1(() => this.SUBRULE(this.body));
+      expected = literals ? "',' or '.'" : 'an atom or a comparison';
+      return literals;
+    });
+    this.CONSUME(t.Dot, { ERR_MSG: expected });
+    return body ?? [];
+  });
+
+  private readonly implication: ParserMethod<[Token, Literal[]], Statement> = this.define(
+    'implication',
+    (first: Token, left: Literal[]) => {
+      this.CONSUME(t.Arrow);
+      const right = [this.SUBRULE(this.literal)];
+      this.MANY({
+        GATE: () => this.atOr(),
+        DEF: () => {
+          this.SUBRULE(this.disjunction);
+          right.push(this.SUBRULE1(this.literal));
+        },
+      });
+      this.ACTION(() => {
+        if (this.LA(1).tokenType !== t.Comma) return;
+        const message =
+          "The right of '->' lists alternatives, joined by 'v'. To require both, write two constraints.";
+        throw new Mistake(message, this.spanOf(this.LA(1)));
+      });
+      this.CONSUME(t.Dot, { ERR_MSG: "'v' or '.'" });
+      return this.ACTION(() => ({
+        kind: 'implication',
+        left,
+        right: right.flatMap(alternative),
+        span: this.spanFrom(first),
+      }));
+    },
+  );
+
+  private readonly ruleConstraint: Production<Statement> = this.define('ruleConstraint', () => {
+    const first = this.CONSUME(t.If);
+    const body = this.SUBRULE(this.body);
+    this.CONSUME(t.Dot, { ERR_MSG: "',' or '.'" });
+    return { kind: 'rule', head: [], body, span: this.spanFrom(first) };
+  });
+
+  private readonly choiceRule: Production<Statement> = this.define('choiceRule', () => {
+    const first = this.LA(1);
+    const left = this.OPTION(() => this.SUBRULE(this.leftGuard));
+    const elements: Choice['elements'][number][] = [];
+    this.CONSUME(t.OpenBrace);
+    this.MANY_SEP({
+      SEP: t.Semicolon,
+      DEF: () =>
+        elements.push({
+          atom: this.SUBRULE(this.atom),
+          condition: this.OPTION1(() => this.SUBRULE(this.condition)) ?? [],
+        }),
+    });
+    this.CONSUME(t.CloseBrace, { ERR_MSG: elements.length > 0 ? "';' or '}'" : "an atom or '}'" });
+    const right = this.OPTION2(() => this.SUBRULE(this.rightGuard));
+    const choice: Choice = {
+      kind: 'choice',
+      elements,
+      ...(left && { left }),
+      ...(right && { right }),
+      span: this.spanFrom(first),
+    };
+    return {
+      kind: 'rule',
+      head: [],
+      choice,
+      body: this.SUBRULE(this.bodyAndDot),
+      span: this.spanFrom(first),
+    };
+  });
+
+  private readonly weakConstraint: Production<Statement> = this.define('weakConstraint', () => {
+    const first = this.CONSUME(t.WeakIf);
+    const body = this.OPTION(() => this.SUBRULE(this.body));
+    this.CONSUME(t.Dot, { ERR_MSG: body ? "',' or '.'" : 'an atom or a comparison' });
+    const price = this.OPTION1(() => {
+      this.CONSUME(t.OpenBracket);
+      const price = this.OR({
+        ERR_MSG: 'a weight, as in [2:1] or [2@1]',
+        DEF: [{ ALT: () => this.SUBRULE(this.weightFirst) }, { ALT: () => this.SUBRULE(this.levelOnly) }],
+      });
+      this.CONSUME(t.CloseBracket);
+      return price;
+    });
+    return { kind: 'weak', body: body ?? [], ...price, span: this.spanFrom(first) };
+  });
+
+  private readonly levelOnly: Production<Price> = this.define('levelOnly', () => {
+    this.CONSUME(t.Colon);
+    return { level: this.SUBRULE(this.term) };
+  });
+
+  private readonly weightFirst: Production<Price> = this.define('weightFirst', () => {
+    const weight = this.SUBRULE(this.term);
+    return this.OR([
+      {
+        ALT: (): Price => {
+          this.CONSUME(t.Colon);
+          const level = this.OPTION(() => this.SUBRULE1(this.term));
+          return { weight, ...(level && { level }) };
+        },
+      },
+      {
+        ALT: (): Price => {
+          const level = this.OPTION1(() => {
+            this.CONSUME(t.At);
+            return this.SUBRULE2(this.term);
+          });
+          const terms = this.OPTION2(() => {
+            this.CONSUME(t.Comma);
+            return this.SUBRULE(this.terms);
+          });
+          return { weight, ...(level && { level }), terms: terms ?? [] };
+        },
+      },
+    ]);
+  });
+
+  private readonly sqlQuery: Production<Statement> = this.define('sqlQuery', () => {
+    const first = this.CONSUME(t.Sql);
+    const sql = this.quoted(0, 'an SQL query');
+    this.CONSUME(t.Question);
+    return { kind: 'sql', sql, span: this.spanFrom(first) };
+  });
+
+  /** `v` is an ordinary name everywhere else. */
+  private atOr(): boolean {
+    const { image } = this.LA(1);
+    return image === 'v' || image === '|' || image === ';';
+  }
+
+  private atChoice(): boolean {
+    let ahead = 1;
+    for (let depth = 0; depth > 0 || !PAST_A_GUARD.has(this.LA(ahead).tokenType); ahead++) {
+      const { tokenType } = this.LA(ahead);
+      if (tokenType === EOF) return false;
+      depth += tokenType === t.OpenParen ? 1 : tokenType === t.CloseParen ? -1 : 0;
+    }
+    return this.LA(ahead).tokenType === t.OpenBrace;
+  }
+}
+
+function bareAtom(literal: Literal): Atom | undefined {
+  return literal.kind === 'literal' && !literal.negated && !literal.modality ? literal.atom : undefined;
+}
+
+function misplacedInHead(literals: readonly Literal[], isFact: boolean): Mistake {
+  const span = { ...literals[0]!.span, end: literals.at(-1)!.span.end };
+  const advice = isFact
+    ? "A query ends with '?', and a constraint starts with ':-'."
+    : "Move the rest after ':-'.";
+  return new Mistake(`A ${isFact ? 'fact' : 'head'} is one atom, or several joined by 'v'. ${advice}`, span);
+}
+
+function alternative(literal: Literal): (Atom | Comparison)[] {
+  if (literal.kind === 'comparison') return [literal];
+  const atom = bareAtom(literal);
+  if (!atom)
+    throw new Mistake("Only atoms, comparisons and 'false' can stand on the right of '->'.", literal.span);
+  return atom.predicate.text === 'false' && atom.args.length === 0 && !atom.strong ? [] : [atom];
+}

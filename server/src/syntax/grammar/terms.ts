@@ -1,0 +1,178 @@
+// The grammar is a chain of classes: terms, literals, directives, statements. Each ERR_MSG completes "Expected …".
+// Chevrotain runs every rule once on dummy tokens to record it; what cannot bear that is inside ACTION.
+import { EmbeddedActionsParser, type IParserErrorMessageProvider, type ParserMethod } from 'chevrotain';
+import { endOf, type Token } from '../lexer';
+import { precedenceOf } from '../precedence';
+import { GENERATED, type SourceFile, type Span } from '../source';
+import * as t from '../tokens';
+import type { ArithmeticOperator, StringTerm, Term } from '../tree';
+
+export type Production<Result> = ParserMethod<[], Result>;
+
+const EXPECTATIONS: IParserErrorMessageProvider = {
+  buildMismatchTokenMessage: ({ expected }) =>
+    typeof expected.PATTERN === 'string' ? `'${expected.PATTERN}'` : 'a name',
+  buildNoViableAltMessage: ({ customUserDescription }) => customUserDescription ?? 'a term',
+  buildEarlyExitMessage: ({ customUserDescription }) => customUserDescription ?? 'a term',
+  buildNotAllInputParsedMessage: () => 'the end of the statement',
+};
+
+type Operator = ArithmeticOperator | '..';
+
+/** A term with its extent, which takes in the parentheses around it. */
+interface Operand {
+  readonly term: Term;
+  readonly start: number;
+  readonly end: number;
+}
+
+export abstract class TermGrammar extends EmbeddedActionsParser {
+  file: SourceFile = GENERATED.file;
+
+  constructor(validate: boolean) {
+    super(t.VOCABULARY, { maxLookahead: 1, skipValidations: !validate, errorMessageProvider: EXPECTATIONS });
+  }
+
+  /** `RULE`, with the result's type taken from the field that it is assigned to. */
+  protected define<Result, Args extends unknown[] = []>(
+    name: string,
+    body: (...args: Args) => NoInfer<Result>,
+  ): ParserMethod<Args, Result> {
+    return this.RULE(name, body);
+  }
+
+  /** From `first` to the last token read. */
+  protected spanFrom(first: Token): Span {
+    return { file: this.file, start: first.startOffset, end: endOf(this.LA(0)) };
+  }
+
+  protected spanOf(token: Token): Span {
+    return { file: this.file, start: token.startOffset, end: endOf(token) };
+  }
+
+  protected stringOf(token: Token): StringTerm {
+    return { kind: 'string', raw: token.image.slice(1, -1), span: this.spanOf(token) };
+  }
+
+  /** Operators are read in a loop and ranked afterwards, which keeps the stack shallow. */
+  protected readonly term: Production<Term> = this.define('term', () => {
+    const first = this.LA(1);
+    const term = this.SUBRULE(this.operand);
+    let operands: Operand[] | undefined;
+    let operators: Operator[] | undefined;
+    this.MANY(() => {
+      operands ??= [{ term, start: first.startOffset, end: endOf(this.LA(0)) }];
+      (operators ??= []).push(this.CONSUME(t.Operator).image as Operator);
+      const start = this.LA(1).startOffset;
+      operands.push({ term: this.SUBRULE1(this.operand), start, end: endOf(this.LA(0)) });
+    });
+    return operands ? this.ACTION(() => this.rank(operands!, operators!)) : term;
+  });
+
+  protected readonly terms: Production<Term[]> = this.define('terms', () => {
+    const terms = [this.SUBRULE(this.term)];
+    this.MANY(() => {
+      this.CONSUME(t.Comma);
+      terms.push(this.SUBRULE1(this.term));
+    });
+    return terms;
+  });
+
+  private readonly operand: Production<Term> = this.define('operand', () => this.OR(this.operands));
+
+  private readonly operands = [
+    { ALT: (): Term => this.variable(this.CONSUME(t.Variable)) },
+    {
+      ALT: (): Term =>
+        this.applied(
+          this.CONSUME(t.Identifier),
+          this.OPTION(() => this.SUBRULE(this.termArguments)),
+        ),
+    },
+    { ALT: (): Term => this.number(this.CONSUME(t.Numeral)) },
+    {
+      ALT: (): Term =>
+        this.applied(
+          this.CONSUME(t.QuotedString),
+          this.OPTION1(() => this.SUBRULE1(this.termArguments)),
+        ),
+    },
+    { ALT: (): Term => ({ kind: 'anonymous', span: this.spanOf(this.CONSUME(t.Underscore)) }) },
+    { ALT: (): Term => ({ kind: 'maxint', span: this.spanOf(this.CONSUME(t.Maxint)) }) },
+    { ALT: (): Term => this.SUBRULE(this.list) },
+    { ALT: (): Term => this.SUBRULE(this.negation) },
+    { ALT: (): Term => this.SUBRULE(this.parenthesized) },
+  ];
+
+  protected readonly termArguments: Production<Term[]> = this.define('termArguments', () => {
+    this.CONSUME(t.OpenParen);
+    const args = this.OPTION(() => this.SUBRULE(this.terms));
+    this.CONSUME(t.CloseParen, { ERR_MSG: args ? "',' or ')'" : 'a term' });
+    return args ?? [];
+  });
+
+  private readonly list: Production<Term> = this.define('list', () => {
+    const first = this.CONSUME(t.OpenBracket);
+    let tail: Term | undefined;
+    const items = this.OPTION(() => {
+      const items = this.SUBRULE(this.terms);
+      this.OPTION1(() => {
+        this.CONSUME(t.Bar);
+        tail = this.SUBRULE(this.term);
+      });
+      return items;
+    });
+    this.CONSUME(t.CloseBracket, { ERR_MSG: tail ? "']'" : items ? "',', '|' or ']'" : "a term or ']'" });
+    return { kind: 'list', items: items ?? [], ...(tail && { tail }), span: this.spanFrom(first) };
+  });
+
+  private readonly negation: Production<Term> = this.define('negation', () => {
+    const first = this.CONSUME(t.Minus);
+    const next = this.LA(1);
+    const operand = this.SUBRULE(this.operand);
+    const span = this.spanFrom(first);
+    return next.tokenType === t.Numeral
+      ? { kind: 'number', text: `-${next.image}`, span }
+      : { kind: 'minus', operand, span };
+  });
+
+  private readonly parenthesized: Production<Term> = this.define('parenthesized', () => {
+    this.CONSUME(t.OpenParen);
+    const term = this.SUBRULE(this.term);
+    this.CONSUME(t.CloseParen);
+    return term;
+  });
+
+  private variable(token: Token): Term {
+    return { kind: 'variable', name: token.image, span: this.spanOf(token) };
+  }
+
+  private number(token: Token): Term {
+    return { kind: 'number', text: token.image, span: this.spanOf(token) };
+  }
+
+  private applied(name: Token, args: readonly Term[] | undefined): Term {
+    if (args?.length) return { kind: 'function', name: name.image, args, span: this.spanFrom(name) };
+    if (name.tokenType === t.QuotedString) return this.stringOf(name);
+    return { kind: 'symbol', name: name.image, span: this.spanOf(name) };
+  }
+
+  private rank(operands: readonly Operand[], operators: readonly Operator[]): Term {
+    let next = 0;
+    const atLeast = (precedence: number): Operand => {
+      let left = operands[next]!;
+      while (next < operators.length && precedenceOf(operators[next]!) >= precedence) {
+        const operator = operators[next++]!;
+        const right = atLeast(precedenceOf(operator) + 1);
+        const span = { file: this.file, start: left.start, end: right.end };
+        const term: Term =
+          operator === '..'
+            ? { kind: 'range', from: left.term, to: right.term, span }
+            : { kind: 'arithmetic', operator, left: left.term, right: right.term, span };
+        left = { term, start: span.start, end: span.end };
+      }
+      return left;
+    };
+    return atLeast(0).term;
+  }
+}
