@@ -29,7 +29,7 @@ export function analyze(workspace: Workspace, headers: Headers = new Map()): Pro
 
   const program: Program = {
     kind,
-    dialect: kind === 'database' ? 'core2' : dialectOf(written),
+    dialect: kind === 'database' ? 'core2' : dialectOf(workspace),
     ...(maxint !== undefined && { maxint }),
     documents: workspace.documents,
     statements: workspace.statements,
@@ -41,7 +41,7 @@ export function analyze(workspace: Workspace, headers: Headers = new Map()): Pro
       : { rules, constraints: [], forbidden: [], costs: [], preferences: [], semantics: 'subset' }),
     diagnostics: [],
   };
-  checkProgram({ program, written, resolved }, report);
+  checkProgram(program, written, resolved, report);
   return {
     ...program,
     diagnostics: inReadingOrder([...workspace.diagnostics, ...report.diagnostics], workspace),

@@ -14,7 +14,7 @@ import type {
 import { atomsOf } from '../syntax/walk';
 import { dependencyAsDenials } from './dependencies';
 import { asDependency, atomsOfImplied, reduceImplication } from './implications';
-import { columnVariables, predicateOfName } from './names';
+import { columnVariables } from './names';
 import { type CoreConstraint, type Dependency, type Implied, predicateKey } from './program';
 import { counted, type Report } from './report';
 import type { Layout, Schema } from './schema';
@@ -23,7 +23,7 @@ import type { TableSorter } from './tables';
 export function predicatesOfConstraint(statement: ConstraintStatement): string[] {
   if (statement.kind === 'implication') return atomsOf(statement).map((atom) => atom.predicate.text);
   const names = statement.kind === 'foreign' ? [statement.from.table, statement.to.table] : [statement.table];
-  return names.map(predicateOfName);
+  return names.map((name) => name.text);
 }
 
 /** Columns of one table, as a directive names them. */
@@ -136,7 +136,7 @@ export class ConstraintReducer {
   }
 
   private select(table: Name, names: readonly Name[]): Selection | undefined {
-    const layout = this.schema.layout(predicateOfName(table), table.span);
+    const layout = this.schema.layout(table.text, table.span);
     const columns = names.map((name) => layout?.find(name));
     return layout && columns.every((column) => column !== undefined) ? { table, layout, columns } : undefined;
   }

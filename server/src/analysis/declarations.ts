@@ -1,9 +1,10 @@
 // Reads `#database`, `#table` and `#import` into tables that have no rows yet.
+import { nearestName } from '../syntax/nearest-name';
 import type { Span } from '../syntax/source';
 import { decodeString } from '../syntax/strings';
 import type { ImportDirective, Name, Statement, TableDirective } from '../syntax/tree';
 import { resolvePath } from './documents';
-import { nearestName, normalizeName, predicateOfName } from './names';
+import { normalizeName } from './names';
 import type { Column, ColumnType, Database, Table, TableSource } from './program';
 import { didYouMean, inWords, relatedTo, replaceWith, type Report } from './report';
 import { type Value, valueOfTerm } from './value';
@@ -39,14 +40,14 @@ export function readDeclarations(
 
   for (const statement of statements) {
     if (statement.kind !== 'table') continue;
-    const name = predicateOfName(statement.table);
+    const name = statement.table.text;
     const earlier = declarations.get(name);
     if (earlier) refuseSecond(statement.table, earlier);
     else declarations.set(name, declareTable(statement, databases, headers.get(name), report));
   }
   for (const statement of statements) {
     if (statement.kind !== 'import') continue;
-    const name = predicateOfName(statement.table);
+    const name = statement.table.text;
     const earlier = declarations.get(name);
     const imported = declareImport(statement, databases, headers.get(name), report);
     if (earlier?.source)
@@ -100,7 +101,7 @@ function declareTable(
   header: readonly string[] | undefined,
   report: Report,
 ): Declaration {
-  const name = predicateOfName(statement.table);
+  const name = statement.table.text;
   if (!statement.columns && !statement.origin) {
     const message = `The table ${name} needs its columns, as in ${name}(a, b), or a source after "from".`;
     report.error('invalid-table', statement.table.span, message);
@@ -187,7 +188,7 @@ function declareImport(
     header?.map((name) => ({ name, span: table.span })) ??
     (types && numberedColumns(types.length, table.span));
   return {
-    name: predicateOfName(table),
+    name: table.text,
     columns,
     listsColumns: false,
     source: database && { kind: 'database', database, sql: decodeString(sql.raw), imported, span: sql.span },

@@ -1,8 +1,8 @@
 // Reads what chooses among repairs: `#forbid`, `#cost`, `#prefer` and `#repairs`.
+import { nearestName } from '../syntax/nearest-name';
 import type { Atom, CostDirective, ForbidDirective, PreferDirective, Statement } from '../syntax/tree';
 import { variableNames } from '../syntax/walk';
 import { isSimpleTerm } from './implications';
-import { nearestName } from './names';
 import { type ChangePattern, type Cost, predicateKey, type Preference, type Program } from './program';
 import { counted, didYouMean, replaceWith, type Report } from './report';
 import type { Schema } from './schema';

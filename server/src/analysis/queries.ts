@@ -1,9 +1,10 @@
 // What a query's answers are made of.
 import { atom, variable } from '../syntax/build';
 import type { Literal, Query, Rule, Term } from '../syntax/tree';
-import { mapTerms, variableNames, variablesOf } from '../syntax/walk';
+import { mapTerms, variableNames } from '../syntax/walk';
 import { freshName } from './names';
 import type { Program } from './program';
+import { globalVariables } from './safety';
 
 type Kind = Pick<Program, 'kind'>;
 
@@ -31,14 +32,4 @@ function nameBlanks({ kind }: Kind, query: Query): readonly Literal[] {
 function outputs(body: readonly Literal[]): string[] {
   const global = globalVariables(body);
   return variableNames(body).filter((name) => global.has(name));
-}
-
-/** The variables that occur outside the braces of aggregates. */
-export function globalVariables(body: readonly Literal[]): Set<string> {
-  const outside = body.flatMap((literal): (Literal | Term)[] =>
-    literal.kind === 'aggregate'
-      ? [literal.left, literal.right].flatMap((guard) => guard?.term ?? [])
-      : [literal],
-  );
-  return new Set(variablesOf(outside).map(({ name }) => name));
 }

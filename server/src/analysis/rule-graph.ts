@@ -25,8 +25,12 @@ export interface RuleGraph extends Components {
   readonly stratified: boolean;
 }
 
-/** `nodeOf` says which atoms count as one predicate. */
-export function ruleGraph(rules: readonly Rule[], nodeOf: (atom: Atom) => string = predicateKey): RuleGraph {
+/** `nodeOf` says which atoms count as one predicate. The edges that leave the `detached` ones close no cycle. */
+export function ruleGraph(
+  rules: readonly Rule[],
+  nodeOf: (atom: Atom) => string = predicateKey,
+  detached: ReadonlySet<string> = new Set(),
+): RuleGraph {
   const nodes = new Map<string, Atom>();
   const edges: RuleEdge[] = [];
   const addNode = (atom: Atom): string => {
@@ -58,11 +62,12 @@ export function ruleGraph(rules: readonly Rule[], nodeOf: (atom: Atom) => string
     });
   });
 
-  const { components, componentOf } = stronglyConnected(nodes.keys(), edges);
+  const counted = detached.size === 0 ? edges : edges.filter((edge) => !detached.has(edge.from));
+  const { components, componentOf } = stronglyConnected(nodes.keys(), counted);
   const recursive = new Set<number>();
   const incoming: RuleEdge[][] = components.map(() => []);
   let stratified = true;
-  for (const edge of edges) {
+  for (const edge of counted) {
     const component = componentOf.get(edge.to)!;
     if (componentOf.get(edge.from) !== component) {
       incoming[component]!.push(edge);
@@ -111,4 +116,8 @@ export function relevantPredicates(rules: readonly Rule[], goals: Iterable<strin
 export function relevantRules(rules: readonly Rule[], goals: Iterable<string>): Rule[] {
   const relevant = relevantPredicates(rules, goals);
   return rules.filter((rule) => headAtoms(rule).some((atom) => relevant.has(predicateKey(atom))));
+}
+
+export function isRuleConstraint(rule: Rule): boolean {
+  return !rule.choice && rule.head.length === 0;
 }

@@ -1,9 +1,11 @@
 // Finds columns by name or position, and turns atoms with named columns into plain ones.
+import { nearestName } from '../syntax/nearest-name';
 import type { Span } from '../syntax/source';
 import type { Atom, Name, Statement, Term } from '../syntax/tree';
 import { mapAtoms, visit } from '../syntax/walk';
 import { type Declaration, numberedColumns } from './declarations';
-import { matchingColumns, nearestName, normalizeName, predicateOfName, spellColumn } from './names';
+import { isPatternStatement } from './dialect';
+import { matchingColumns, normalizeName, spellColumn } from './names';
 import { counted, didYouMean, inWords, replaceWith, type Report } from './report';
 
 /** The columns that one predicate is taken to have. */
@@ -53,8 +55,7 @@ export class Schema {
   }
 
   private survey(statement: Statement): void {
-    const mentionAll = (table: Name, columns: readonly Name[]): void =>
-      this.mention(predicateOfName(table), columns);
+    const mentionAll = (table: Name, columns: readonly Name[]): void => this.mention(table.text, columns);
     if (statement.kind === 'key' || statement.kind === 'notnull')
       mentionAll(statement.table, statement.columns);
     if (statement.kind === 'fd')
@@ -62,7 +63,7 @@ export class Schema {
     if (statement.kind === 'foreign')
       for (const side of [statement.from, statement.to]) mentionAll(side.table, side.columns);
 
-    const isPattern = statement.kind === 'forbid' || statement.kind === 'cost' || statement.kind === 'prefer';
+    const isPattern = isPatternStatement(statement);
     visit(statement, (node) => {
       if (node.kind !== 'atom') return true;
       const predicate = node.predicate.text;

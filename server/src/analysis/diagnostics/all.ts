@@ -1,8 +1,46 @@
+import type { Statement } from '../../syntax/tree';
+import type { Program } from '../program';
 import type { Report } from '../report';
-import type { Subject } from './subject';
+import { arityMismatch } from './arity-mismatch';
+import { constraintOnDerived } from './constraint-on-derived';
+import { forbiddenRecursion } from './forbidden-recursion';
+import { idleDirective } from './idle-directive';
+import { invalidMapping } from './invalid-mapping';
+import { invalidNumber } from './invalid-number';
+import { misplacedModality } from './misplaced-modality';
+import { notStratified } from './not-stratified';
+import { preferenceCycle } from './preference-cycle';
+import { ricCycle } from './ric-cycle';
+import { ricNotNull } from './ric-not-null';
+import { singletonVariable } from './singleton-variable';
+import { usesOf } from './subject';
+import { undefinedPredicate } from './undefined-predicate';
+import { unsafeVariable } from './unsafe-variable';
 
-const CHECKS: ((subject: Subject, report: Report) => void)[] = [];
+/** The last two keep quiet about a name that an earlier one has blamed. */
+const CHECKS = [
+  unsafeVariable,
+  arityMismatch,
+  invalidNumber,
+  forbiddenRecursion,
+  misplacedModality,
+  constraintOnDerived,
+  invalidMapping,
+  preferenceCycle,
+  idleDirective,
+  ricCycle,
+  ricNotNull,
+  notStratified,
+  undefinedPredicate,
+  singletonVariable,
+];
 
-export function checkProgram(subject: Subject, report: Report): void {
+export function checkProgram(
+  program: Program,
+  written: readonly Statement[],
+  resolved: readonly Statement[],
+  report: Report,
+): void {
+  const subject = { program, written, resolved, uses: usesOf(resolved) };
   for (const check of CHECKS) check(subject, report);
 }

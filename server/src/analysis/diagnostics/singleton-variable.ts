@@ -1,0 +1,26 @@
+import { nearestName } from '../../syntax/nearest-name';
+import type { Statement } from '../../syntax/tree';
+import { variablesOf } from '../../syntax/walk';
+import { groupBy } from '../digraph';
+import { didYouMean, type Report } from '../report';
+import { isGroundFact, type Subject } from './subject';
+
+/** A query's variables are its output, so it has no singletons. */
+const CHECKED: ReadonlySet<Statement['kind']> = new Set(['rule', 'weak', 'implication', 'prefer'] as const);
+
+/** Runs after the checks for errors: a variable that one of them blames gets no hint as well. */
+export function singletonVariable({ written }: Subject, report: Report): void {
+  const blamed = new Set(report.diagnostics.map((diagnostic) => diagnostic.span));
+  for (const statement of written) {
+    if (!CHECKED.has(statement.kind) || isGroundFact(statement)) continue;
+    const occurrences = groupBy(variablesOf(statement), (variable) => variable.name);
+    for (const [name, places] of occurrences) {
+      const { span } = places[0]!;
+      if (places.length > 1 || blamed.has(span)) continue;
+      // Variables such as X1 and X2 are meant to differ.
+      const nearest = /^.\d*$|\d$/.test(name) ? undefined : nearestName(name, occurrences.keys());
+      const message = `${name} occurs only once.${didYouMean(nearest) || ' If any value will do, write _.'}`;
+      report.hint('singleton-variable', span, message, { replacement: nearest ?? '_' });
+    }
+  }
+}

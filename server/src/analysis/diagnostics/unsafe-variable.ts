@@ -1,0 +1,75 @@
+import { nearestName } from '../../syntax/nearest-name';
+import type { Atom, Literal, Statement } from '../../syntax/tree';
+import { headAtoms, variableNames } from '../../syntax/walk';
+import { spellColumn } from '../names';
+import { predicateKey, type Program } from '../program';
+import { didYouMean, inWords, replaceWith, type Report } from '../report';
+import { type Unbound, unboundVariables } from '../safety';
+import { isGroundFact, type Subject } from './subject';
+
+/** Integrity constraints and costs have their own rules of safety, and are checked as they are reduced. */
+export function unsafeVariable({ program, written, resolved }: Subject, report: Report): void {
+  written.forEach((statement, index) => {
+    if (isGroundFact(statement)) return;
+    const reported = new Set<string>();
+    for (const term of unboundIn(statement)) {
+      if (term.kind === 'anonymous') {
+        report.error('unsafe-variable', term.span, '_ is unsafe here: nothing gives it a value.');
+      } else if (!reported.has(term.name)) {
+        reported.add(term.name);
+        const nearest = nearestName(term.name, variableNames(positiveAtoms(statement)));
+        const isFact = statement.kind === 'rule' && statement.body.length === 0 && !statement.choice;
+        const reason = isFact
+          ? `a fact holds no variables. If it is text, write "${term.name}".`
+          : `no positive atom or assignment in the body gives it a value.${didYouMean(nearest)}`;
+        const replacement = isFact ? `"${term.name}"` : nearest;
+        report.error(
+          'unsafe-variable',
+          term.span,
+          `${term.name} is unsafe: ${reason}`,
+          replaceWith(replacement),
+        );
+      }
+    }
+    const full = resolved[index]!;
+    if (full !== statement && full.kind === 'rule')
+      for (const atom of headAtoms(full)) reportOmittedColumns(program, atom, report);
+  });
+}
+
+function unboundIn(statement: Statement): Unbound[] {
+  switch (statement.kind) {
+    case 'rule':
+      return unboundVariables(statement.body, statement.choice ? [statement.choice] : statement.head);
+    case 'weak': {
+      const terms = [statement.weight, statement.level, ...(statement.terms ?? [])];
+      return unboundVariables(
+        statement.body,
+        terms.filter((term) => term !== undefined),
+      );
+    }
+    case 'query':
+      return unboundVariables(statement.body, []);
+    case 'prefer':
+      return unboundVariables(statement.condition, [], variableNames([statement.higher, statement.lower]));
+    default:
+      return [];
+  }
+}
+
+function positiveAtoms(statement: Statement): Literal[] {
+  const body = 'body' in statement ? statement.body : [];
+  return body.filter((literal) => literal.kind === 'literal' && !literal.negated);
+}
+
+function reportOmittedColumns(program: Program, atom: Atom, report: Report): void {
+  // The `_` that stands for an omitted column has the place of the predicate's name.
+  const omitted = (program.tables.get(predicateKey(atom))?.columns ?? []).filter(
+    (_, index) => atom.args[index]!.span === atom.predicate.span,
+  );
+  const isTable = program.tables.has(predicateKey(atom));
+  if (isTable ? omitted.length === 0 : !atom.args.some((term) => term.span === atom.predicate.span)) return;
+  const missing = inWords(omitted.map((column) => spellColumn(column.name))) || 'a column';
+  const message = `A head must give every column, and this one leaves out ${missing}. Write null for no value.`;
+  report.error('unsafe-variable', atom.span, message);
+}

@@ -1,0 +1,26 @@
+// The graph of all of a program's rules, as diagnostics, hovers and pictures show it.
+import type { Rule } from '../syntax/tree';
+import { annotatedNodes, referencePredicates } from './annotations';
+import type { Program } from './program';
+import { type RuleGraph, ruleGraph } from './rule-graph';
+
+type Rules = Pick<Program, 'rules' | 'tables'>;
+
+/** The program's rules and the mappings of its integrated tables. */
+export function allRules({ rules, tables }: Rules): readonly Rule[] {
+  const mappings = [...tables.values()].flatMap((table) => table.mapping);
+  return mappings.length === 0 ? rules : [...mappings, ...rules];
+}
+
+const graphs = new WeakMap<readonly Rule[], RuleGraph>();
+
+/** Annotated predicates are one node for each annotation, and the rules that test references close no cycle. */
+export function programGraph(program: Rules): RuleGraph {
+  let graph = graphs.get(program.rules);
+  if (!graph) {
+    const rules = allRules(program);
+    graph = ruleGraph(rules, annotatedNodes(rules), referencePredicates(rules));
+    graphs.set(program.rules, graph);
+  }
+  return graph;
+}
