@@ -1,5 +1,6 @@
 // From the files and the query on the command line to a program.
 import { resolve } from 'node:path';
+import { QUERY_PATH } from '../analysis/documents';
 import type { Program } from '../analysis/program';
 import { UserError } from '../syntax/diagnostic';
 import type { SourceFile } from '../syntax/source';
@@ -7,8 +8,6 @@ import { encodeString } from '../syntax/strings';
 import type { Query, SqlQuery } from '../syntax/tree';
 import { EXIT, interruption, Stop } from './exit';
 import { printDiagnostics } from './messages';
-
-const AD_HOC_PATH = '<query>';
 
 export interface LoadOptions {
   /** `--query`; the question mark may be left out. */
@@ -22,10 +21,10 @@ export interface LoadOptions {
 }
 
 function adHocQuery({ query, sql }: LoadOptions): SourceFile[] {
-  if (sql !== undefined) return [{ path: AD_HOC_PATH, text: `#sql "${encodeString(sql)}"?` }];
+  if (sql !== undefined) return [{ path: QUERY_PATH, text: `#sql "${encodeString(sql)}"?` }];
   if (query === undefined) return [];
   return [
-    { path: AD_HOC_PATH, text: /\?\s*$/.test(query) ? query : `${query.trimEnd().replace(/\.$/, '')}?` },
+    { path: QUERY_PATH, text: /\?\s*$/.test(query) ? query : `${query.trimEnd().replace(/\.$/, '')}?` },
   ];
 }
 
@@ -55,8 +54,8 @@ export async function loadProgram(files: readonly string[], options: LoadOptions
 
 /** The query of `--query` or `--sql` if there is one, and otherwise those in the files. */
 export function queriesAsked(program: Program): readonly (Query | SqlQuery)[] {
-  if (!program.documents.some(({ file }) => file.path === AD_HOC_PATH)) return program.queries;
-  const asked = program.queries.filter(({ span }) => span.file.path === AD_HOC_PATH);
+  if (!program.documents.some(({ file }) => file.path === QUERY_PATH)) return program.queries;
+  const asked = program.queries.filter(({ span }) => span.file.path === QUERY_PATH);
   if (asked.length === 0) throw new UserError('usage', "That is not a query. Write one like 'p(X)?'.");
   return asked;
 }

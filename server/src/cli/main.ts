@@ -2,6 +2,10 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../../package.json';
 import { UserError } from '../syntax/diagnostic';
+import { registerCheck } from './commands/check';
+import { registerExplain } from './commands/explain';
+import { registerQuery } from './commands/query';
+import { registerRepairs } from './commands/repairs';
 import { EXIT, exitWith, interruption, Stop } from './exit';
 import { diagnosticOfError, printDiagnostics } from './messages';
 import { addExamples } from './options';
@@ -15,7 +19,10 @@ function createCommandLine(): Command {
     .showHelpAfterError('Add --help for the options and some examples.')
     .configureOutput({ outputError: (text) => writeMessage(`repairlog: ${text.trimEnd()}`) })
     .exitOverride();
-  // Commands are registered here.
+  registerQuery(program);
+  registerCheck(program);
+  registerRepairs(program);
+  registerExplain(program);
   return addExamples(program, [
     'init students.csv > students.dl',
     'check students.dl',

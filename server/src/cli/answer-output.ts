@@ -1,0 +1,95 @@
+// The answers to one query as a table, as CSV and as JSON.
+import type { Program } from '../analysis/program';
+import { counted } from '../analysis/report';
+import { isNumeral } from '../analysis/value';
+import { csvLine } from '../data/csv-output';
+import { flatCell } from '../engine/listed-answers';
+import type { Answer, Answers, AnswerView, Cell, QueryResult } from '../engine/results';
+import { encodeString } from '../syntax/strings';
+import { lineOf, textOf } from '../syntax/source';
+import type { Query, SqlQuery } from '../syntax/tree';
+import { inconsistencyJson, type Json } from './json';
+import { displayPath } from './messages';
+import { visible, writeLines, writeOutput } from './output';
+import { statementText } from './row-text';
+import { alignRow, columnWidths } from './text-table';
+
+export interface AnsweredQuery {
+  readonly query: Query | SqlQuery;
+  readonly result: QueryResult;
+}
+
+// Columns are as wide as these first rows need, so that the rest can be printed as it comes.
+const ROWS_MEASURED = 2000;
+
+/** Text is bare unless it could be mistaken for something else. */
+function cellText(cell: Cell, { kind }: Program): string {
+  const value = flatCell(cell);
+  if (value === null || isNumeral(value)) return value?.digits ?? 'null';
+  const needsQuotes = kind === 'database' && (/^$|^null$|^["\s]|\s$/.test(value) || visible(value) !== value);
+  return visible(needsQuotes ? `"${encodeString(value)}"` : value);
+}
+
+function yesOrNo({ answers, status }: QueryResult): string {
+  if (answers.cautiousCount > 0) return 'yes';
+  if (answers.braveCount === 0) return 'no';
+  return status === 'exact' ? 'maybe' : 'undecided (partial)';
+}
+
+function summary({ answers: { cautiousCount, braveCount }, status }: QueryResult): string {
+  const rest = braveCount - cautiousCount;
+  if (status === 'partial') return `(partial: ${cautiousCount} cautious, ${rest} undecided)`;
+  return braveCount === 0
+    ? '(no answers)'
+    : `(${counted(braveCount, 'answer')}: ${cautiousCount} cautious, ${rest} only brave)`;
+}
+
+export async function writeTable({ query, result }: AnsweredQuery, program: Program): Promise<void> {
+  const { columns, answers, status } = result;
+  const title = statementText(query.span);
+  if (status === 'inconsistent')
+    return writeLines([title, `(no ${program.kind === 'plain' ? 'answer set' : 'repair'})`]);
+  if (result.unbounded) return writeLines([title, '(partial: nothing is known yet)']);
+  if (columns.length === 0) return writeLines([title, yesOrNo(result)]);
+  if (answers.braveCount === 0) return writeLines([title, summary(result)]);
+
+  const header = [...columns.map(visible), 'answer'];
+  const cellsOf = ({ cells, cautious }: Answer): string[] => [
+    ...cells.map((cell) => cellText(cell, program)),
+    cautious ? 'cautious' : status === 'exact' ? 'brave' : 'undecided',
+  ];
+  const first = await answers.page({}, 0, ROWS_MEASURED);
+  const widths = columnWidths([header, ...first.answers.map(cellsOf)]);
+  const rule = widths.map((width) => '-'.repeat(width));
+  await writeLines([title, alignRow(header, widths), alignRow(rule, widths)]);
+  for await (const batch of answers.batches())
+    await writeLines(batch.map((answer) => alignRow(cellsOf(answer), widths)));
+  await writeLines([summary(result)]);
+}
+
+/** Where nothing is known, not even a header is written: it would read as "no answers". */
+export async function writeCsv({ result }: AnsweredQuery, raw: boolean): Promise<void> {
+  if (result.status === 'inconsistent' || result.unbounded) return;
+  await writeOutput(csvLine([...result.columns, 'answer'], raw));
+  for await (const chunk of result.answers.csv(raw)) await writeOutput(chunk);
+}
+
+async function* rowsOf(answers: Answers, view: AnswerView): AsyncGenerator<readonly Json[]> {
+  for await (const batch of answers.batches(view)) yield batch.map(({ cells }) => cells as Json);
+}
+
+export function answersJson({ query, result }: AnsweredQuery, withStatistics: boolean): Json {
+  return {
+    query: textOf(query.span),
+    file: displayPath(query.span.file.path),
+    line: lineOf(query.span),
+    columns: result.columns,
+    status: result.status,
+    timedOut: result.timedOut || undefined,
+    unbounded: result.unbounded || undefined,
+    inconsistency: inconsistencyJson(result.inconsistency),
+    cautious: rowsOf(result.answers, { only: 'cautious' }),
+    brave: rowsOf(result.answers, {}),
+    statistics: withStatistics ? { ...result.statistics } : undefined,
+  };
+}

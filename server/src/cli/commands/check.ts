@@ -1,0 +1,124 @@
+import type { Command } from 'commander';
+import type { Program } from '../../analysis/program';
+import { counted } from '../../analysis/report';
+import type { CheckResult, ConstraintReport } from '../../engine/results';
+import { type Diagnostic, UserError } from '../../syntax/diagnostic';
+import { textOf } from '../../syntax/source';
+import { EXIT, exitWith } from '../exit';
+import { type Json, placeJson, rowJson, writeJson } from '../json';
+import { readProgram } from '../load-program';
+import { diagnosticOfError, printDiagnostics } from '../messages';
+import { addExamples, formatOption, jsonOption, timeoutOption } from '../options';
+import { visible, writeLines } from '../output';
+import { aligned, originText, placedStatement, rowText } from '../row-text';
+import { type EngineFlags, withEngine } from '../with-engine';
+
+interface CheckFlags extends EngineFlags {
+  readonly static?: boolean;
+  readonly format: 'table' | 'json';
+}
+
+const isError = ({ severity }: Diagnostic): boolean => severity === 'error';
+
+function violationLines({ constraint, violatingRows, examples, notes }: ConstraintReport): string[] {
+  const shown = new Set(examples.flat().map(rowText)).size;
+  const rows = examples.flatMap((violation) =>
+    violation.map((row, index) => [`${index === 0 ? '-' : ' '} ${rowText(row)}`, originText(row)]),
+  );
+  return [
+    placedStatement(constraint.statement.span),
+    `  broken by ${counted(violatingRows, 'row')}${shown < violatingRows ? ', such as' : ''}:`,
+    ...aligned(rows, '  '),
+    ...notes.map((note) => `  note: ${visible(note)}`),
+    '',
+  ];
+}
+
+function reportLines({ consistent, constraints, tables }: CheckResult): string[] {
+  const broken = constraints.filter(
+    ({ violatingRows, examples }) => violatingRows > 0 || examples.length > 0,
+  );
+  const sizes = tables.map(
+    ({ name, rows, merged }) =>
+      `${visible(name)}: ${counted(rows, 'row')}${merged > 0 ? `, after merging ${counted(merged, 'duplicate')}` : ''}`,
+  );
+  const total = counted(constraints.length, 'constraint');
+  const verdict = consistent
+    ? `Consistent: ${total} checked, none broken.`
+    : `Inconsistent: ${broken.length} of ${total} broken.`;
+  return [...broken.flatMap(violationLines), ...sizes, verdict];
+}
+
+function checkJson(diagnostics: readonly Diagnostic[], result: CheckResult | undefined): Json {
+  return {
+    consistent: result?.consistent ?? null,
+    diagnostics: diagnostics.map(({ code, severity, message, span, related }) => ({
+      code,
+      severity,
+      message,
+      ...placeJson(span),
+      related: related?.map((note) => ({ message: note.message, ...placeJson(note.span) })),
+    })),
+    constraints: (result?.constraints ?? []).map(
+      ({ constraint: { statement }, violatingRows, examples, notes }) => ({
+        text: textOf(statement.span),
+        ...placeJson(statement.span),
+        violatingRows,
+        examples: examples.map((rows) => rows.map(rowJson)),
+        notes,
+      }),
+    ),
+    tables: result?.tables ?? [],
+  };
+}
+
+/** The report lists the facts that break a constraint, so the warnings on them would say it twice. */
+function worthPrinting({ code, span }: Diagnostic, { constraints }: Program): boolean {
+  return (
+    code !== 'violated-constraint' ||
+    constraints.some(
+      ({ statement }) => statement.span.file === span.file && statement.span.start === span.start,
+    )
+  );
+}
+
+async function check(files: string[], flags: CheckFlags): Promise<void> {
+  const program = await readProgram(files, { headers: flags.static ? 'none' : 'all' });
+  let { diagnostics } = program;
+  let result: CheckResult | undefined;
+  if (!flags.static && !diagnostics.some(isError)) {
+    try {
+      result = await withEngine(flags, (engine, options) => engine.check(program, options));
+      diagnostics = [...diagnostics, ...result.diagnostics];
+    } catch (error) {
+      if (!(error instanceof UserError) || error.code === 'timeout') throw error;
+      diagnostics = [...diagnostics, diagnosticOfError(error)];
+    }
+  }
+  const errors = diagnostics.filter(isError);
+  exitWith(errors.length > 0 ? EXIT.badInput : result?.consistent === false ? EXIT.inconsistent : EXIT.done);
+  if (flags.format === 'json') {
+    printDiagnostics(errors);
+    return writeJson(checkJson(diagnostics, result));
+  }
+  printDiagnostics(diagnostics.filter((diagnostic) => worthPrinting(diagnostic, program)));
+  if (errors.length > 0) return;
+  await writeLines(
+    result && program.kind === 'database'
+      ? reportLines(result)
+      : [flags.static ? 'No errors. The data was not read.' : 'No errors.'],
+  );
+}
+
+export function registerCheck(program: Command): void {
+  const command = program
+    .command('check')
+    .description('find mistakes in the files, and the rows that break each constraint')
+    .argument('<files...>', 'database files or plain programs, read as one')
+    .option('--static', 'check only the text, and read no data')
+    .addOption(formatOption(['table', 'json']))
+    .addOption(jsonOption())
+    .addOption(timeoutOption())
+    .action(check);
+  addExamples(command, ['check students.dl', 'check students.dl --json', 'check --static colouring.dl']);
+}

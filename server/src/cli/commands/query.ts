@@ -1,0 +1,104 @@
+import { type Command, Option } from 'commander';
+import type { QueryOptions } from '../../engine/engine';
+import type { QueryResult, Statistics } from '../../engine/results';
+import { UserError } from '../../syntax/diagnostic';
+import { type AnsweredQuery, answersJson, writeCsv, writeTable } from '../answer-output';
+import { EXIT, exitWith } from '../exit';
+import { writeJson } from '../json';
+import { loadProgram, queriesAsked } from '../load-program';
+import { printNote } from '../messages';
+import { addExamples, formatOption, jsonOption, rawOption, semanticsOption, timeoutOption } from '../options';
+import { writeMessage, writeOutput } from '../output';
+import { aligned } from '../row-text';
+import { type EngineFlags, reportInconsistency, withEngine } from '../with-engine';
+
+interface QueryFlags extends EngineFlags {
+  readonly query?: string;
+  readonly sql?: string;
+  readonly format: 'table' | 'csv' | 'json';
+  readonly approximate?: boolean;
+  readonly stats?: boolean;
+  readonly engine: QueryOptions['route'];
+  readonly raw?: boolean;
+}
+
+function printStatistics({ timings, counts }: Statistics): void {
+  const times = Object.entries(timings).map(([stage, ms]) => [`${stage}:`, `${Math.round(ms)} ms`]);
+  const amounts = Object.entries(counts).map(([name, count]) => [`${name}:`, String(count)]);
+  writeMessage(['repairlog: statistics', ...aligned([...times, ...amounts], '  ')].join('\n'));
+}
+
+/** What goes to standard error, and into the exit code. */
+function reportOutcome(result: QueryResult, flags: QueryFlags): void {
+  result.notes.forEach(printNote);
+  if (result.inconsistency) reportInconsistency(result.inconsistency);
+  if (result.status === 'inconsistent') exitWith(EXIT.inconsistent);
+  if (result.status === 'partial' && result.timedOut) {
+    exitWith(EXIT.timedOut);
+    printNote('Time ran out, so the result is partial. --timeout gives it longer.');
+  } else if (result.status === 'partial' && flags.format === 'csv') {
+    printNote('The result is partial: a row marked brave may be cautious, or no answer at all.');
+  }
+  if (flags.stats) printStatistics(result.statistics);
+}
+
+async function runQueries(files: string[], flags: QueryFlags): Promise<void> {
+  const program = await loadProgram(files, flags);
+  const queries = queriesAsked(program);
+  if (queries.length === 0) {
+    throw new UserError(
+      'no-query',
+      "There is no query to answer. Add one such as p(X)? to the file, or give --query 'p(X)?'.",
+    );
+  }
+  await withEngine(flags, async (engine, options) => {
+    // JSON waits for the last query, so that an error there leaves no half of a document.
+    const forJson: AnsweredQuery[] = [];
+    for (const [index, query] of queries.entries()) {
+      const result = await engine.query(program, query, {
+        ...options,
+        approximate: flags.approximate,
+        route: flags.engine,
+      });
+      reportOutcome(result, flags);
+      if (flags.format === 'json') {
+        forJson.push({ query, result });
+        continue;
+      }
+      if (index > 0) await writeOutput('\n');
+      if (flags.format === 'csv') await writeCsv({ query, result }, flags.raw ?? false);
+      else await writeTable({ query, result }, program);
+      await result.answers.release();
+    }
+    if (forJson.length > 0)
+      await writeJson({ queries: forJson.map((one) => answersJson(one, flags.stats ?? false)) });
+  });
+}
+
+export function registerQuery(program: Command): void {
+  const command = program
+    .command('query')
+    .description('answer the queries in the files, cautiously and bravely')
+    .argument('<files...>', 'database files or plain programs, read as one')
+    .option('--query <query>', 'answer this query instead')
+    .addOption(new Option('--sql <select>', 'answer this SQL query instead').conflicts('query'))
+    .addOption(formatOption(['table', 'csv', 'json']))
+    .addOption(jsonOption())
+    .addOption(rawOption())
+    .addOption(semanticsOption())
+    .addOption(timeoutOption())
+    .option('--approximate', 'give sound bounds, without the solver')
+    .option('--stats', 'show timings and counts')
+    .addOption(
+      new Option('--engine <engine>', 'program and magic run the generated program')
+        .choices(['auto', 'program', 'magic'])
+        .default('auto'),
+    )
+    .action(runQueries);
+  addExamples(command, [
+    'query students.dl',
+    "query students.dl --query 'student(Id, Name)?' --format csv > answers.csv",
+    "query students.dl --sql 'SELECT COUNT(*) FROM student' --json",
+    'query students.dl --repairs cardinality --timeout 30 --stats',
+  ]);
+}

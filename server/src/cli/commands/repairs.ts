@@ -1,0 +1,174 @@
+import { type Command, Option } from 'commander';
+import type { Program } from '../../analysis/program';
+import { counted } from '../../analysis/report';
+import type { RunOptions } from '../../engine/engine';
+import type { PieceReport, RepairedDatabase, RepairsResult, Row } from '../../engine/results';
+import { UserError } from '../../syntax/diagnostic';
+import { EXIT, exitWith } from '../exit';
+import { changesJson, inconsistencyJson, type Json, rowJson, writeJson } from '../json';
+import { loadProgram } from '../load-program';
+import { printNote } from '../messages';
+import {
+  addExamples,
+  formatOption,
+  jsonOption,
+  parseCount,
+  rawOption,
+  semanticsOption,
+  timeoutOption,
+} from '../options';
+import { visible, writeLines, writeOutput } from '../output';
+import { changeLines, rowText } from '../row-text';
+import { type EngineFlags, reportInconsistency, withEngine } from '../with-engine';
+
+interface RepairsFlags extends EngineFlags {
+  readonly limit: number;
+  readonly write?: string;
+  readonly certain?: boolean;
+  readonly format: 'table' | 'json' | 'sql';
+  readonly raw?: boolean;
+}
+
+const MOST_DIGITS_SHOWN = 60;
+
+function countText(count: bigint | null, noun: string): string {
+  if (count === null) return `too many ${noun}s to count`;
+  const digits = String(count);
+  if (digits.length <= MOST_DIGITS_SHOWN) return `${digits} ${noun}${count === 1n ? '' : 's'}`;
+  return `about ${digits[0]}.${digits.slice(1, 3)}e${digits.length - 1} ${noun}s (--json has every digit)`;
+}
+
+function pieceLines({ count, rowsInDoubt, choices }: PieceReport, index: number): string[] {
+  return [
+    '',
+    `Piece ${index + 1}: ${counted(rowsInDoubt, 'row')} in doubt, ${countText(count, 'choice')}`,
+    ...choices.flatMap((choice) =>
+      changeLines(choice, '').map((line, at) => `  ${at === 0 ? '-' : ' '} ${line}`),
+    ),
+  ];
+}
+
+function listingLines({ count, repairs, pieceCount, pieces }: RepairsResult): string[] {
+  const heading = countText(count, 'repair').replace(/^./, (letter) => letter.toUpperCase());
+  const listed = repairs.flatMap((repair, index) => [
+    '',
+    `Repair ${index + 1}`,
+    ...changeLines(repair, '  '),
+  ]);
+  const more =
+    repairs.length > 0 && (count === null || count > repairs.length)
+      ? ['', 'There are more: --limit lists them.']
+      : [];
+  // The choices in a single piece are the repairs themselves.
+  if (pieceCount < 2) return [`${heading}.`, ...listed, ...more];
+  const otherPieces =
+    pieceCount > pieces.length ? ['', `And ${counted(pieceCount - pieces.length, 'more piece')}.`] : [];
+  return [
+    `${heading}: one choice in each of ${pieceCount} independent pieces.`,
+    ...pieces.flatMap(pieceLines),
+    ...otherPieces,
+    ...listed,
+    ...more,
+  ];
+}
+
+function listingJson({ count, inconsistency, repairs, pieceCount, pieces }: RepairsResult): Json {
+  return {
+    count: count?.toString() ?? null,
+    inconsistency: inconsistencyJson(inconsistency),
+    repairs: repairs.map(changesJson),
+    pieceCount,
+    pieces: pieces.map((piece) => ({
+      count: piece.count?.toString() ?? null,
+      rowsInDoubt: piece.rowsInDoubt,
+      choices: piece.choices.map(changesJson),
+    })),
+  };
+}
+
+async function list(result: RepairsResult, flags: RepairsFlags): Promise<void> {
+  if (result.inconsistency) reportInconsistency(result.inconsistency);
+  if (result.count === 0n) exitWith(EXIT.inconsistent);
+  await (flags.format === 'json' ? writeJson(listingJson(result)) : writeLines(listingLines(result)));
+}
+
+async function* rowsAs<Item>(
+  program: Program,
+  repaired: RepairedDatabase,
+  convert: (row: Row) => Item,
+): AsyncGenerator<Item[]> {
+  for (const { key, rows } of repaired.tables) {
+    const table = program.tables.get(key)!.name;
+    for await (const batch of rows()) yield batch.map((values) => convert({ table, values }));
+  }
+}
+
+async function exportRows(
+  program: Program,
+  repaired: RepairedDatabase,
+  flags: RepairsFlags,
+  options: RunOptions,
+): Promise<void> {
+  if (flags.write !== undefined) {
+    const { writeCsvFiles } = await import('../../engine/export/csv-files');
+    const { files, guarded } = await writeCsvFiles(program, repaired, flags.write, {
+      raw: flags.raw,
+      signal: options.signal,
+    });
+    if (guarded > 0) {
+      printNote(
+        `An apostrophe now guards ${counted(guarded, 'cell')} that a spreadsheet would run; --raw leaves such text as it is.`,
+      );
+    }
+    await (flags.format === 'json' ? writeJson({ files }) : writeLines(files.map(visible)));
+  } else if (flags.format === 'sql') {
+    const { sqlScript } = await import('../../engine/export/sql-script');
+    for await (const chunk of sqlScript(program, repaired, options)) await writeOutput(chunk);
+  } else if (flags.format === 'json') {
+    await writeJson({ certain: rowsAs(program, repaired, rowJson) });
+  } else {
+    for await (const facts of rowsAs(program, repaired, (row) => `${rowText(row)}.`)) await writeLines(facts);
+  }
+}
+
+async function repairs(files: string[], flags: RepairsFlags): Promise<void> {
+  if (flags.write !== undefined && flags.format === 'sql') {
+    throw new UserError('usage', '--write saves CSV files, and --format sql prints a script. Choose one.');
+  }
+  const program = await loadProgram(files);
+  if (program.kind === 'plain') {
+    throw new UserError(
+      'usage',
+      'This is a plain program: it has no table or integrity constraint, so nothing to repair. `repairlog solve` lists its answer sets.',
+    );
+  }
+  await withEngine(flags, async (engine, options) => {
+    if (flags.write === undefined && flags.format !== 'sql' && !flags.certain) {
+      return list(await engine.repairs(program, flags.limit, options), flags);
+    }
+    const repaired = await engine.repaired(program, flags.certain ? 'certain' : 'first', options);
+    await exportRows(program, repaired, flags, options);
+  });
+}
+
+export function registerRepairs(program: Command): void {
+  const command = program
+    .command('repairs')
+    .description('count and list the repairs, or export one')
+    .argument('<files...>', 'database files, read as one')
+    .addOption(new Option('--limit <count>', 'how many repairs to list').argParser(parseCount).default(10))
+    .option('--write <folder>', 'save the first repair there, as a CSV file for each table')
+    .option('--certain', 'take only the rows that are in every repair')
+    .addOption(formatOption(['table', 'json', 'sql']))
+    .addOption(jsonOption())
+    .addOption(rawOption())
+    .addOption(semanticsOption())
+    .addOption(timeoutOption())
+    .action(repairs);
+  addExamples(command, [
+    'repairs students.dl --limit 3',
+    'repairs students.dl --repairs cardinality --write repaired',
+    'repairs students.dl --certain --write certain',
+    'repairs shop.dl --format sql > repair.sql',
+  ]);
+}

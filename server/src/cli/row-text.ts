@@ -1,0 +1,48 @@
+// Rows, changes and statements, as lines for people to read.
+import { printValue } from '../analysis/value';
+import type { Changes, Row } from '../engine/results';
+import { lineOf, type Span, textOf } from '../syntax/source';
+import { displayPath } from './messages';
+import { visible } from './output';
+import { alignRow, columnWidths } from './text-table';
+
+const MOST_CHANGES_SHOWN = 20;
+
+/** As a fact would be written, without the full stop. */
+export function rowText({ table, values }: Row): string {
+  return visible(values.length === 0 ? table : `${table}(${values.map(printValue).join(', ')})`);
+}
+
+export function originText({ origin }: Row): string {
+  if (!origin) return '';
+  return visible(displayPath(origin.file)) + (origin.line === undefined ? '' : `:${origin.line}`);
+}
+
+/** The statement on one line. */
+export function statementText(span: Span): string {
+  return visible(textOf(span).replace(/\s*[\r\n]\s*/g, ' '));
+}
+
+export function placedStatement(span: Span): string {
+  return `${visible(displayPath(span.file.path))}:${lineOf(span)}: ${statementText(span)}`;
+}
+
+export function aligned(rows: readonly (readonly string[])[], indent: string): string[] {
+  const widths = columnWidths(rows);
+  return rows.map((row) => indent + alignRow(row, widths).trimEnd());
+}
+
+export function changeLines(changes: Changes, indent: string): string[] {
+  const total = changes.delete.length + changes.insert.length;
+  if (total === 0) return [`${indent}no change`];
+  const shown = (['delete', 'insert'] as const)
+    .flatMap((change) =>
+      changes[change]
+        .slice(0, MOST_CHANGES_SHOWN)
+        .map((row) => [`${change} ${rowText(row)}`, originText(row)]),
+    )
+    .slice(0, MOST_CHANGES_SHOWN);
+  const rest =
+    total > shown.length ? [`${indent}and ${total - shown.length} more; --json lists them all`] : [];
+  return [...aligned(shown, indent), ...rest];
+}

@@ -1,0 +1,39 @@
+// What the commands that run the engine share.
+import type { Engine, RunOptions } from '../engine/engine';
+import type { Inconsistency } from '../engine/results';
+import { EXIT, exitWith, interruption, stopOnSignals } from './exit';
+import { showProgress, writeMessage } from './output';
+import { placedStatement } from './row-text';
+
+export const DEFAULT_TIMEOUT_SECONDS = 600;
+
+export interface EngineFlags {
+  readonly timeout?: number;
+  readonly repairs?: 'subset' | 'cardinality';
+}
+
+/** The engine is closed however the work ends, so that no thread or temporary file stays behind. */
+export async function withEngine<Result>(
+  flags: EngineFlags,
+  work: (engine: Engine, options: RunOptions) => Promise<Result>,
+): Promise<Result> {
+  const { createEngine } = await import('../engine/create-engine');
+  stopOnSignals();
+  const engine = createEngine();
+  try {
+    return await work(engine, {
+      signal: interruption,
+      timeoutSeconds: flags.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+      semantics: flags.repairs,
+      onProgress: showProgress,
+    });
+  } finally {
+    await engine.close();
+  }
+}
+
+/** Says why there is no repair or answer set, and sets the exit code. */
+export function reportInconsistency({ message, blamed }: Inconsistency): void {
+  exitWith(EXIT.inconsistent);
+  writeMessage([`repairlog: ${message}`, ...blamed.map((span) => `  ${placedStatement(span)}`)].join('\n'));
+}
