@@ -1,5 +1,5 @@
 // Tables as SQL sees them, in the embedded DuckDB or in a PostgreSQL server.
-import type { Table } from '../analysis/program';
+import type { Fact, Table } from '../analysis/program';
 
 /**
  * `integer` is BIGINT, `decimal` is DECIMAL(38, scale), and the others are text that orders by code point.
@@ -39,8 +39,13 @@ export interface LoadedTable extends SqlTable {
   readonly merged: number;
   /** Remarks for the user, such as a guessed encoding. */
   readonly notes: readonly string[];
-  /** Where these rows were written. It may read the source again, so ask for many at once. */
+  /** Where these rows were written. */
   origins(rids: readonly number[]): Promise<RowOrigin[]>;
+  /** The inline fact that first gave this row, if one did. */
+  factOf(rid: number): Fact | undefined;
+  /** The cell that keeps a text column from being numeric. */
+  firstNonNumber(column: number): Promise<{ value: string; origin: RowOrigin } | undefined>;
+  drop(): Promise<void>;
 }
 
 /** What one SQL statement can do in either database. Cells come as text, in SQL's own spelling. */
@@ -50,6 +55,8 @@ export interface SqlConnection {
 
 /** A read-only, repeatable-read transaction on one PostgreSQL database. */
 export interface Snapshot extends SqlConnection {
+  /** False for a table that has to be loaded: it has facts, or cells that only loading can convert. */
+  canHold(table: Table): Promise<boolean>;
   /** The table's source, which must be this database, with its types as loading would give them. */
   table(table: Table): Promise<SqlTable>;
   readonly rowsFetched: number;

@@ -1,0 +1,54 @@
+import type { Database } from '../../analysis/program';
+import { UserError } from '../../syntax/diagnostic';
+import { readUnchanged, sizeOfFile, unreadable } from '../file-access';
+import { byteChunks } from '../files/text-chunks';
+import type { Login } from '../postgres/session';
+import type { DataAccess } from '../tables';
+import { localPath, serverUrl } from './location';
+import type { DatabaseReader } from './reader';
+
+export async function kindOfDatabaseFile(path: string): Promise<'sqlite' | 'duckdb' | undefined> {
+  sizeOfFile(path);
+  for await (const { content } of byteChunks(path, undefined, 16)) {
+    const start = content.toString('latin1');
+    return start.startsWith('SQLite format 3')
+      ? 'sqlite'
+      : start.startsWith('DUCK', 8)
+        ? 'duckdb'
+        : undefined;
+  }
+}
+
+async function fileOpener(
+  database: Database,
+  path: string,
+): Promise<(path: string, access: DataAccess) => Promise<DatabaseReader>> {
+  const variable = database.location.startsWith('env:') && database.location.slice(4);
+  const kind = await kindOfDatabaseFile(path).catch((error: Error) => {
+    if (!variable) throw error instanceof UserError ? unreadable(error.message, database.span) : error;
+  });
+  if (kind === 'sqlite') return (await import('./sqlite')).openSqlite;
+  if (kind === 'duckdb') return (await import('./duckdb-file')).openDuckDbFile;
+  // What a variable holds may be a secret, so it is not shown.
+  const problem = variable
+    ? `The environment variable ${variable} holds neither a postgresql:// URL nor the path of an SQLite or DuckDB file.`
+    : `${path} is neither an SQLite nor a DuckDB database.`;
+  throw unreadable(problem, database.span);
+}
+
+/** Opens a database for the time of one call. */
+export async function withDatabase<Result>(
+  database: Database,
+  access: DataAccess,
+  use: (reader: DatabaseReader) => Promise<Result>,
+  login?: Login,
+): Promise<Result> {
+  const useAndClose = (reader: DatabaseReader): Promise<Result> => use(reader).finally(() => reader.close());
+  if (serverUrl(database)) {
+    const { openPostgres } = await import('../postgres/reader');
+    return useAndClose(await openPostgres(database, access, login));
+  }
+  const path = localPath(database)!;
+  const open = await fileOpener(database, path);
+  return readUnchanged(path, async () => useAndClose(await open(path, access)));
+}

@@ -1,0 +1,159 @@
+// SQLite files.
+import { constants, existsSync } from 'node:fs';
+import { copyFile, realpath } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Database, SQLiteValue } from 'node-sqlite3-wasm';
+import type { Table } from '../../analysis/program';
+import { unreadable } from '../file-access';
+import { linkOrCopy } from '../files/literal-path';
+import { createScratchFolder, removeScratchFolder } from '../scratch';
+import type { Source } from '../source';
+import { columnNames, quoteName, type TextRow } from '../sql';
+import type { DataAccess } from '../tables';
+import { KindTally } from '../values/kind-tally';
+import { matchTable, ONLY_SELECT, ownSql, type CatalogueTable, type DatabaseReader } from './reader';
+
+const BATCH_ROWS = 5000;
+
+/**
+ * The library locks a file by making a folder beside it, even to read, so it gets a link in a folder of ours.
+ * A log or journal has to be played back first, which is done on a copy.
+ */
+async function privateName(given: string, folder: string): Promise<{ path: string; copied: boolean }> {
+  const [original, path] = [await realpath(given), join(folder, 'database')];
+  const logs = ['-wal', '-journal'].filter((suffix) => existsSync(original + suffix));
+  if (logs.length === 0) await linkOrCopy(original, path);
+  else
+    for (const suffix of ['', ...logs])
+      await copyFile(original + suffix, path + suffix, constants.COPYFILE_FICLONE);
+  return { path, copied: logs.length > 0 };
+}
+
+export async function openSqlite(path: string, { signal }: DataAccess): Promise<DatabaseReader> {
+  const { default: sqlite } = await import('node-sqlite3-wasm');
+  const folder = createScratchFolder();
+  let database: Database | undefined;
+  const close = async (): Promise<void> => {
+    database?.close();
+    removeScratchFolder(folder);
+  };
+  const explained = async <Result>(action: () => Promise<Result> | Result): Promise<Result> => {
+    try {
+      return await action();
+    } catch (error) {
+      throw error instanceof sqlite.SQLite3Error
+        ? unreadable(`SQLite cannot read ${path}: ${error.message}.`)
+        : error;
+    }
+  };
+  try {
+    const alias = await privateName(path, folder);
+    await explained(() => {
+      database = new sqlite.Database(alias.path, { readOnly: !alias.copied, fileMustExist: true });
+      // Without shared memory, a database in WAL mode opens only exclusively.
+      database.exec(
+        'PRAGMA locking_mode = EXCLUSIVE; PRAGMA temp_store = MEMORY; PRAGMA trusted_schema = OFF',
+      );
+    });
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return {
+    dialect: 'sqlite',
+    async source(table) {
+      const source = await explained(() => sourceOf(database!, table, signal));
+      return { ...source, read: (...request) => explained(() => source.read(...request)) };
+    },
+    catalogue: () =>
+      explained(() => tableNames(database!, ['table']).map((name) => describeTable(database!, name))),
+    close,
+  };
+}
+
+function tableNames(database: Database, types: readonly string[]): string[] {
+  return database
+    .all("SELECT name, type FROM sqlite_schema WHERE name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name")
+    .filter(({ type }) => types.includes(type as string))
+    .map(({ name }) => name as string);
+}
+
+function sourceOf(database: Database, table: Table, signal: AbortSignal | undefined): Source {
+  const own = ownSql(table);
+  const relation =
+    own === undefined ? quoteName(matchTable(table, tableNames(database, ['table', 'view']))) : undefined;
+  const sql = own ?? `SELECT * FROM main.${relation}`;
+  if (/^\s*(insert|update|delete|drop|create|alter|attach|pragma|vacuum|replace)\b/i.test(sql))
+    throw unreadable(ONLY_SELECT);
+  // A view can hold nothing but a SELECT, and `run` compiles only the first statement of its text.
+  database.run(`CREATE TEMP VIEW repairlog_source AS SELECT * FROM (${sql}\n)`);
+  database.exec('PRAGMA query_only = ON');
+  const headers = database
+    .all("SELECT name FROM pragma_table_info('repairlog_source')")
+    .map(({ name }) => name as string);
+  return {
+    headers,
+    relation,
+    async read(columns, store) {
+      const names = columnNames(columns.length);
+      const tally = new KindTally(columns.length);
+      const cellOf = (value: SQLiteValue, column: number): string | null => {
+        if (value === null) return null;
+        if (typeof value === 'object')
+          return tally.count(column, `\\x${Buffer.from(value).toString('hex')}`, 'text');
+        return tally.count(column, String(value), typeof value === 'string' ? 'text' : 'number');
+      };
+      const cells = columns.map((column, index) => `${quoteName(headers[column]!)} AS ${names[index]}`);
+      const statement = database.prepare(`SELECT ${cells.join()} FROM repairlog_source`);
+      try {
+        const rows: TextRow[] = [];
+        for (const row of statement.iterate()) {
+          if (rows.push(names.map((name, column) => cellOf(row[name] as SQLiteValue, column))) < BATCH_ROWS)
+            continue;
+          await store.add(rows.splice(0));
+          signal?.throwIfAborted();
+        }
+        await store.add(rows);
+      } finally {
+        statement.finalize();
+      }
+      return { readings: tally.readings };
+    },
+  };
+}
+
+function describeTable(database: Database, name: string): CatalogueTable {
+  const texts = (sql: string, ...values: (string | number)[]): string[] =>
+    database.all(sql, values).map((row) => Object.values(row)[0] as string);
+  const primaryKey = (table: string): string[] =>
+    texts('SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk', table);
+  const unique = texts(
+    `SELECT name FROM pragma_index_list(?) WHERE "unique" AND NOT partial AND origin <> 'pk'`,
+    name,
+  )
+    .map((index) => texts('SELECT name FROM pragma_index_info(?) ORDER BY seqno', index))
+    .filter((columns) => columns.every((column) => column !== null));
+  const foreignKeys = database
+    .all('SELECT DISTINCT id, "table" FROM pragma_foreign_key_list(?) ORDER BY id DESC', name)
+    .map(({ id, table }) => {
+      const side = (column: string): string[] =>
+        texts(
+          `SELECT "${column}" FROM pragma_foreign_key_list(?) WHERE id = ? ORDER BY seq`,
+          name,
+          id as number,
+        );
+      const target = table as string;
+      return {
+        columns: side('from'),
+        target,
+        targetColumns: side('to')[0] === null ? primaryKey(target) : side('to'),
+      };
+    });
+  return {
+    name,
+    columns: texts('SELECT name FROM pragma_table_xinfo(?) WHERE hidden <> 1', name),
+    keys: [primaryKey(name), ...unique].filter((columns) => columns.length > 0),
+    foreignKeys,
+    notNull: texts('SELECT name FROM pragma_table_xinfo(?) WHERE "notnull" OR pk', name),
+  };
+}

@@ -1,0 +1,59 @@
+// The names of the sources' columns, which the analysis needs before any row is loaded.
+import type { Program, Table } from '../analysis/program';
+import { UserError, type Diagnostic } from '../syntax/diagnostic';
+import { isRemote } from './databases/location';
+import { withSource } from './open-source';
+import { pickColumns } from './pick-columns';
+import { sourceVersion } from './source-version';
+import type { DataAccess } from './tables';
+
+export interface Headers {
+  /** By table name. A table whose source could not be read, or was not asked, is missing. */
+  readonly headers: Map<string, readonly string[]>;
+  readonly diagnostics: Diagnostic[];
+}
+
+const REMEMBERED = 500;
+const remembered = new Map<string, readonly string[]>();
+
+async function headerOf(table: Table, access: DataAccess): Promise<readonly string[]> {
+  const version = await sourceVersion({ ...table, facts: [] });
+  const known = version && remembered.get(version);
+  if (known) return known;
+  const header = await withSource(table, access, async (source) => {
+    if (!table.listsColumns) return source.headers;
+    pickColumns(table, source);
+    return table.columns!.map(({ name }) => name);
+  });
+  if (remembered.size >= REMEMBERED) remembered.clear();
+  if (version) remembered.set(version, header);
+  return header;
+}
+
+/** No server is contacted unless `remote` is set. A missing or wrong password rejects, with the code `password`. */
+export async function readHeaders(
+  program: Program,
+  access: DataAccess & { readonly remote: boolean },
+): Promise<Headers> {
+  const result: Headers = { headers: new Map(), diagnostics: [] };
+  const unreachable = new Set<string>();
+  for (const table of program.tables.values()) {
+    const { source } = table;
+    const database = source?.kind === 'database' ? source.database : undefined;
+    if (!source || (database && (unreachable.has(database.name) || (isRemote(database) && !access.remote))))
+      continue;
+    try {
+      result.headers.set(table.name, await headerOf(table, access));
+    } catch (error) {
+      if (!(error instanceof UserError) || error.code === 'password') throw error;
+      if (database && error.span === database.span) unreachable.add(database.name);
+      result.diagnostics.push({
+        code: error.code,
+        severity: 'error',
+        message: error.message,
+        span: error.span!,
+      });
+    }
+  }
+  return result;
+}

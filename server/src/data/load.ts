@@ -1,0 +1,136 @@
+// Loads a table into DuckDB: its source's rows, then its facts, with types and without repeats.
+import type { Fact, Table } from '../analysis/program';
+import type { Value } from '../analysis/value';
+import { UserError } from '../syntax/diagnostic';
+import { lineOf } from '../syntax/source';
+import type { LocalDatabase } from './duckdb';
+import { unreadable } from './file-access';
+import { sourceName, withSource } from './open-source';
+import { pickColumns } from './pick-columns';
+import { LOAD_TUNING, RowStore } from './row-store';
+import type { Contents } from './source';
+import { isNumeric, NUMERAL_PATTERN } from './sql';
+import type { DataAccess, LoadedTable, RowOrigin } from './tables';
+import { createTypedTable, type TypedTable } from './typed-table';
+import { BadCell, showCell } from './values/bad-cell';
+import { declaredValue, type ColumnRule } from './values/column';
+
+export { sourceVersion } from './source-version';
+
+const IMPORTED_TYPES: Readonly<Record<string, Partial<ColumnRule>>> = {
+  U_INT: { declared: 'integer' },
+  UT_INT: { declared: 'integer', rounding: 'truncate' },
+  UR_INT: { declared: 'integer', rounding: 'round' },
+  Q_CONST: { declared: 'text' },
+};
+
+function columnRules(table: Table, contents: Contents | undefined): ColumnRule[] {
+  const imported = table.source?.kind === 'database' ? table.source.imported?.types : undefined;
+  const { decimal, dates, delimiter } = contents?.spelling ?? {};
+  return table.columns!.map(({ name, type }, column) => ({
+    name: /^[a-z_]\w*$|^\d+$/i.test(name) ? name : JSON.stringify(name),
+    declared: type,
+    reading: contents?.readings[column] ?? 'mixed',
+    ...{ decimal, dates, delimiter },
+    ...IMPORTED_TYPES[imported?.[column] ?? ''],
+  }));
+}
+
+const aboutCell = (error: BadCell, rule: ColumnRule): string =>
+  `${showCell(error.cell)} in the column ${rule.name} ${error.message}`;
+
+function factValues({ values, span }: Fact, rules: readonly ColumnRule[]): Value[] {
+  return rules.map((rule, column) => {
+    try {
+      return declaredValue(values[column]!, { ...rule, reading: 'mixed' });
+    } catch (error) {
+      throw error instanceof BadCell ? new UserError('column-type', aboutCell(error, rule), span) : error;
+    }
+  });
+}
+
+function readSource(table: Table, store: RowStore, access: DataAccess): Promise<Contents> {
+  const asText = table.columns!.map(({ type }) => type === 'text' || type === 'date');
+  return withSource(table, access, (source) => source.read(pickColumns(table, source), store, asText));
+}
+
+/**
+ * The table's columns must be known. `extraRows` are added like facts, as the result of an integrated table's
+ * rules is. Rows are numbered in the order of the source, the facts and those, and a repeat leaves a gap.
+ */
+export async function loadTable(
+  database: LocalDatabase,
+  table: Table,
+  access: DataAccess,
+  extraRows: readonly (readonly Value[])[] = [],
+  tuning = LOAD_TUNING,
+): Promise<LoadedTable> {
+  const store = new RowStore(database, table.columns!.length, tuning);
+  const interrupt = (): void => database.interrupt();
+  access.signal?.addEventListener('abort', interrupt);
+  try {
+    const contents = table.source && (await readSource(table, store, access));
+    const stored = store.count;
+    const rules = columnRules(table, contents);
+    const facts = [...table.facts, ...extraRows.map((values) => ({ values, span: table.span }))];
+    const originOf = (rid: number): RowOrigin => {
+      if (rid < stored)
+        return { file: sourceName(table.source!), ...(contents?.lineOf && { line: contents.lineOf(rid) }) };
+      const { span } = table.facts[rid - stored] ?? table;
+      return { file: span.file.path, line: lineOf(span) };
+    };
+    const typed = await createTypedTable({
+      store,
+      rules,
+      added: facts.map((fact) => factValues(fact, rules)),
+      async report(column, error) {
+        const { file, line } = originOf(await store.firstRowWith(column, error.cell));
+        throw unreadable(
+          `${file}${line ? `:${line}` : ''}: ${aboutCell(error, rules[column]!)}`,
+          table.source?.span,
+        );
+      },
+    });
+    const drop = async (): Promise<void> => void (await database.run(`DROP TABLE IF EXISTS ${typed.name}`));
+    if (access.signal?.aborted) await drop();
+    access.signal?.throwIfAborted();
+    return {
+      table,
+      from: typed.from,
+      types: typed.types,
+      rowCount: typed.rowCount,
+      merged: stored + facts.length - typed.rowCount,
+      notes: [...(contents?.notes ?? []), ...typed.notes].map(
+        (note) => `${sourceName(table.source!)}: ${note}`,
+      ),
+      origins: async (rids) => rids.map(originOf),
+      factOf: (rid) => table.facts[rid - stored],
+      async firstNonNumber(column) {
+        const found = await firstNonNumber(database, typed, column);
+        return found && { value: found.value, origin: originOf(found.rid) };
+      },
+      drop,
+    };
+  } catch (error) {
+    access.signal?.throwIfAborted();
+    throw error;
+  } finally {
+    access.signal?.removeEventListener('abort', interrupt);
+    await store.clear();
+  }
+}
+
+/** Where every cell is a numeral, as in a column declared text, that is the longest. */
+async function firstNonNumber(
+  database: LocalDatabase,
+  { from, types }: TypedTable,
+  column: number,
+): Promise<{ value: string; rid: number } | undefined> {
+  if (isNumeric(types[column]!)) return undefined;
+  const cell = `c${column}`;
+  const [row] = await database.rows(
+    `SELECT ${cell}, rid FROM ${from} AS cells WHERE ${cell} IS NOT NULL
+     ORDER BY CASE WHEN trim(${cell}) ~ '${NUMERAL_PATTERN}' THEN -length(${cell}) END NULLS FIRST, rid LIMIT 1`,
+  );
+  return row && { value: row[0]!, rid: Number(row[1]) };
+}

@@ -1,0 +1,42 @@
+// PostgreSQL as a source of tables that are loaded.
+import type { Database } from '../../analysis/program';
+import type { DatabaseReader } from '../databases/reader';
+import type { DataAccess } from '../tables';
+import { readCatalogue } from './catalogue';
+import { findRelation } from './relation';
+import { Session, type Login } from './session';
+
+const BATCH_ROWS = 20_000;
+
+export async function openPostgres(
+  database: Database,
+  access: DataAccess,
+  login?: Login,
+): Promise<DatabaseReader> {
+  const session = await Session.open(database, access, login);
+  return {
+    dialect: 'postgres',
+    async source(table) {
+      const relation = await findRelation(table, session);
+      return {
+        headers: relation.columns.map(({ name }) => name),
+        relation: relation.name,
+        async read(picked, store) {
+          const columns = picked.map((column) => relation.columns[column]!);
+          const select = `SELECT ${columns.map(({ cell }) => cell).join()} FROM ${relation.from}`;
+          await session.query(`DECLARE loading NO SCROLL CURSOR FOR ${select}`);
+          for (let more = true; more;) {
+            const rows = await session.rows(`FETCH ${BATCH_ROWS} FROM loading`);
+            await store.add(rows);
+            more = rows.length === BATCH_ROWS;
+          }
+          return {
+            readings: columns.map(({ kind }) => (kind === 'text' || kind === 'date' ? 'text' : 'number')),
+          };
+        },
+      };
+    },
+    catalogue: () => readCatalogue(session),
+    close: () => session.close(),
+  };
+}

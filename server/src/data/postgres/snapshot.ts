@@ -1,0 +1,90 @@
+// Tables that stay in PostgreSQL, shown to the engine as loading would show them.
+import type { ColumnType, Database, Table } from '../../analysis/program';
+import { placedOnSource } from '../open-source';
+import { pickColumns } from '../pick-columns';
+import { columnNames, sqlTypeName, summarizeNumerals, typeOfSummary, withDeclaration } from '../sql';
+import type { DataAccess, Snapshot, SqlConnection, SqlTable, SqlType } from '../tables';
+import { enforcedConstraints } from './catalogue';
+import { findRelation, type Relation, type RelationColumn } from './relation';
+import { Session } from './session';
+
+/** In these, the order of bytes is that of code points. */
+const ORDERLY_ENCODINGS = ['UTF8', 'LATIN1', 'SQL_ASCII'];
+
+/** Undefined if the cells need a conversion that only loading has. */
+async function typeOfColumn(
+  session: Session,
+  relation: Relation,
+  { cell, kind }: RelationColumn,
+  declared: ColumnType | undefined,
+): Promise<SqlType | undefined> {
+  const connection: SqlConnection = { rows: async (sql) => (await session.query(sql)).rows };
+  const type = (plain: 'text' | 'integer'): SqlType =>
+    withDeclaration({ kind: plain, scale: 0, nullable: true }, declared);
+  if (declared === 'date') {
+    if (kind !== 'date') return undefined;
+    const odd = await connection.rows(`SELECT FROM ${relation.from} WHERE ${cell} !~ '^[0-9-]{10}$' LIMIT 1`);
+    return odd.length === 0 ? type('text') : undefined;
+  }
+  if (declared === 'text' || (!declared && (kind === 'text' || kind === 'date'))) return type('text');
+  if (kind === 'integer') return type('integer');
+  const summary = await summarizeNumerals(
+    connection,
+    `(SELECT ${cell}::text AS cell FROM ${relation.from})`,
+    'cell',
+  );
+  const found = summary && typeOfSummary(summary);
+  if (!found || found.kind === 'mixed' || (declared === 'integer' && found.kind === 'decimal'))
+    return undefined;
+  return withDeclaration(found, declared);
+}
+
+async function asSqlTable(session: Session, table: Table): Promise<SqlTable | undefined> {
+  const { source } = table;
+  if (source?.kind !== 'database' || source.imported || table.facts.length + table.mapping.length > 0)
+    return undefined;
+  const relation = await findRelation(table, session);
+  const headers = relation.columns.map(({ name }) => name);
+  const columns = pickColumns(table, { headers }).map((column) => relation.columns[column]!);
+  const enforced = relation.name ? await enforcedConstraints(session, relation.name) : undefined;
+  const notNull = columns.map(({ name }) => name).filter((name) => enforced?.notNull.includes(name));
+  const types: SqlType[] = [];
+  for (const [index, column] of columns.entries()) {
+    const type = await typeOfColumn(session, relation, column, table.columns![index]!.type);
+    if (!type) return undefined;
+    types.push({ ...type, nullable: type.nullable && !notNull.includes(column.name) });
+  }
+  const cells = types.map((type, index) => {
+    const name = sqlTypeName(type);
+    return `CAST(${columns[index]!.cell} AS ${name})${name === 'TEXT' ? ' COLLATE "C"' : ''} AS c${index}`;
+  });
+  const hasKey = enforced?.keys.some((key) => key.every((name) => notNull.includes(name)));
+  const rows = `SELECT ${hasKey ? '' : 'DISTINCT '}${cells.join(', ')} FROM ${relation.from}`;
+  const rid = `ROW(${columnNames(cells.length).join()})::text COLLATE "C"`;
+  return { table, types, from: `(SELECT *, ${rid} AS rid FROM (${rows}) AS typed)` };
+}
+
+export async function openSnapshot(database: Database, access: DataAccess): Promise<Snapshot> {
+  const session = await Session.open(database, access);
+  const tables = new Map<Table, SqlTable | undefined>();
+  const lookUp = async (table: Table): Promise<SqlTable | undefined> => {
+    if (!tables.has(table)) tables.set(table, await placedOnSource(table, () => asSqlTable(session, table)));
+    return tables.get(table);
+  };
+  return {
+    rows: (sql) => session.rows(sql),
+    async canHold(table) {
+      const { rows } = await session.query('SHOW server_encoding');
+      return ORDERLY_ENCODINGS.includes(rows[0]![0]!) && (await lookUp(table)) !== undefined;
+    },
+    async table(table) {
+      const found = await lookUp(table);
+      if (!found) throw new Error(`${table.name} cannot stay in its database.`);
+      return found;
+    },
+    get rowsFetched() {
+      return session.rowsFetched;
+    },
+    close: () => session.close(),
+  };
+}

@@ -1,0 +1,93 @@
+// Dates in their many spellings, brought to ISO form.
+import { BadCell } from './bad-cell';
+
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd', 'excel'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+const MONTHS = 'january february march april may june july august september october november december';
+const TIME = /(?:T|,? +)(\d{1,2}):(\d\d)(?::(\d\d)(\.\d+)?)? ?([ap]m)? ?(Z|UTC|[-+]\d\d(?::?\d\d)?)?$/i;
+const THREE_PARTS = /^([a-z]{3,9}|\d{1,4})([-/., ]+)([a-z]{3,9}|\d{1,2})[-/., ]+(\d{1,4})\.?$/i;
+
+function isoDay(year: number, month: number, day: number): string | undefined {
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, day);
+  const exists = date.getUTCMonth() === month - 1 && date.getUTCDate() === day && year <= 9999;
+  return exists ? date.toISOString().slice(0, 10) : undefined;
+}
+
+function monthOf(part: string): number {
+  if (/^\d/.test(part)) return Number(part);
+  return MONTHS.split(' ').findIndex((name) => name.startsWith(part.toLowerCase())) + 1;
+}
+
+/** Two digits name a year only if `told`, that is, if the user gave the order. */
+function parseDay(text: string, order: DateOrder, told: boolean): string | undefined {
+  if (order === 'excel' && /^\d{3,5}$/.test(text)) {
+    return new Date(Date.UTC(1899, 11, 30 + Number(text))).toISOString().slice(0, 10);
+  }
+  const spaced = text.replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3').replace(/(?<=\d)(st|nd|rd|th)\b/, '');
+  const [, first, separator, second, third] = THREE_PARTS.exec(spaced) ?? [];
+  if (!first || !second || !third) return undefined;
+  let shown = order;
+  if (/^\d{4}$/.test(first)) shown = 'ymd';
+  else if (/^\D/.test(first)) shown = 'mdy';
+  else if (order !== 'ymd' && (/^\D/.test(second) || (!told && separator!.startsWith('.')))) shown = 'dmy';
+  if (shown === 'excel') return undefined;
+  const part = (letter: string): string => [first, second, third][shown.indexOf(letter)]!;
+  const year = Number(part('y'));
+  if (part('y').length !== 4 && !(told && part('y').length === 2)) return undefined;
+  const century = part('y').length === 4 ? 0 : year < 69 ? 2000 : 1900;
+  return isoDay(century + year, monthOf(part('m')), Number(part('d')));
+}
+
+function parseDate(cell: string, order: DateOrder, told: boolean): string | undefined {
+  const text = cell.trim();
+  if (text.length > 64) return undefined;
+  const time = TIME.exec(text);
+  const day = parseDay(text.slice(0, time?.index), order, told);
+  if (!day || !time) return day;
+  const [, hours, minutes, seconds = '00', fraction = '', half, zone = ''] = time;
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  if (Number(hours) > (half ? 12 : 23) || Number(minutes) > 59 || Number(seconds) > 60) return undefined;
+  const clock = `${String(hour).padStart(2, '0')}:${minutes}:${seconds}${fraction.replace(/\.?0*$/, '')}`;
+  return clock === '00:00:00' && !zone ? day : `${day} ${clock}${zone}`;
+}
+
+/** Whether all are dates under one order, and some are not in ISO form. */
+export function areOtherDates(cells: readonly string[]): boolean {
+  if (cells.every((cell) => /^\d{4}-\d\d-\d\d/.test(cell)) || cells.some((cell) => /^\d+$/.test(cell))) {
+    return false;
+  }
+  // Version numbers look like dates with dots and a short year.
+  const told = !cells[0]!.includes('.');
+  return (['dmy', 'mdy'] as const).some((order) => cells.every((cell) => parseDate(cell, order, told)));
+}
+
+/** The order is the one given, or else the only one under which all of the column is dates. */
+export function isoDates(cells: readonly string[], given: DateOrder | undefined): string[] {
+  const orders: DateOrder[] = given ? [given] : ['dmy', 'mdy'];
+  const readings = orders.map((order) => cells.map((cell) => parseDate(cell, order, given !== undefined)));
+  const [reading, other] = readings.filter((dates): dates is string[] => !dates.includes(undefined));
+  if (!reading) {
+    const cell = cells[Math.max(...readings.map((dates) => dates.indexOf(undefined)))]!;
+    throw new BadCell(cell, whyNoDate(cell, given));
+  }
+  const twofold = other ? reading.findIndex((date, index) => date !== other[index]) : -1;
+  if (twofold < 0) return reading;
+  throw new BadCell(
+    cells[twofold]!,
+    `could be ${reading[twofold]} or ${other![twofold]}. Add \`with dates = "dmy"\` or \`with dates = "mdy"\`.`,
+  );
+}
+
+function whyNoDate(cell: string, given: DateOrder | undefined): string {
+  if (given) return `is no date in the form "${given}".`;
+  if (/^\d{5}$/.test(cell))
+    return 'is no date. If it is a spreadsheet\'s day number, add `with dates = "excel"`.';
+  if (parseDate(cell, 'dmy', false) ?? parseDate(cell, 'mdy', false)) {
+    return 'has its day and month in another order than the dates above it.';
+  }
+  return DATE_ORDERS.some((order) => parseDate(cell, order, true))
+    ? 'has a year of two digits. Add `with dates = "dmy"`, "mdy" or "ymd".'
+    : 'is no date. If it stands for a missing value, name it in `with null = "…"`.';
+}
