@@ -1,0 +1,137 @@
+// Magic sets for a plain program, and for the repair program of a database file.
+import { predicateKey, type Program } from '../../analysis/program';
+import { isInCycle, isRuleConstraint, ruleGraph } from '../../analysis/rule-graph';
+import { UserError } from '../../syntax/diagnostic';
+import { printStatement } from '../../syntax/print';
+import { GENERATED, type Span } from '../../syntax/source';
+import type { Query, Rule } from '../../syntax/tree';
+import { atomsOf, headAtoms } from '../../syntax/walk';
+import { magicSets } from '../magic/rewrite';
+import { type GeneratedProgram, type Section, statementsOf } from './generated';
+import type { Question } from './questions';
+import { hasCosts, repairProgram, sourceNames } from './repair-program';
+
+type Rewritten = Extract<ReturnType<typeof magicSets>, { kind: 'rewritten' }>;
+
+const CREDIT =
+  'The rewriting follows Alviano, Faber, Greco and Leone, "Magic Sets for Disjunctive Datalog Programs".';
+
+function declined(reason: string, span: Span): UserError {
+  return new UserError('magic-declined', reason, span);
+}
+
+function rewrite(...parameters: Parameters<typeof magicSets>): Rewritten {
+  const result = magicSets(...parameters);
+  if (result.kind === 'declined') throw declined(result.reason, result.span);
+  return result;
+}
+
+function sectionsOf({ facts, seeds, magicRules, modifiedRules, constraints, query }: Rewritten): Section[] {
+  return [
+    { comment: 'Facts.', statements: facts },
+    { comment: 'The seed: what the query asks for.', statements: seeds },
+    { comment: 'Magic rules: what else becomes relevant.', statements: magicRules },
+    { comment: 'Modified rules: they fire only for relevant atoms.', statements: modifiedRules },
+    { comment: 'Constraints, put back unchanged.', statements: constraints },
+    { comment: 'The query.', statements: [query] },
+  ].filter(({ statements }) => statements.length > 0);
+}
+
+function warningsOf({ bound }: Rewritten): string[] {
+  return bound ? [] : ['The query passes no value on, so the rewriting saves little.'];
+}
+
+export function plainMagicProgram(program: Program, query: Query): GeneratedProgram {
+  const rewritten = rewrite(program, query, { stored: new Set(program.tables.keys()) });
+  const title = `The magic-set program of ${sourceNames(program)} for ${printStatement(query)}`;
+  return {
+    kind: 'plain',
+    dialect: program.dialect,
+    maxint: program.maxint,
+    header: [
+      title,
+      `${CREDIT} It has the same cautious and brave answers to that query.`,
+      ...warningsOf(rewritten),
+    ],
+    caveats: [],
+    tables: [...program.tables.values()],
+    sections: sectionsOf(rewritten),
+  };
+}
+
+/**
+ * As in ConsEx, the program constraints are taken out for the rewriting and put back after it. An irrelevant
+ * conflict can always be mended by deleting rows, so leaving it out changes no answer.
+ */
+export function magicRepairProgram(program: Program, question: Question): GeneratedProgram {
+  refuseGlobalChoices(program);
+  const repair = repairProgram(program, [question], 'annotations');
+  const fixed = repair.sections.filter((section) => section.givesRows);
+  const statements = statementsOf(repair.sections.filter((section) => !section.givesRows));
+  const rules = statements.filter((statement) => statement.kind === 'rule');
+  const constraints = rules.filter(isRuleConstraint);
+  const links = constraints.filter(({ body }) => body.length > 1).map(linkOf);
+  const stored = new Set([
+    ...repair.tables.map(({ key }) => key),
+    ...atomsOf(statementsOf(fixed)).map(predicateKey),
+  ]);
+
+  const rewritten = rewrite(
+    {
+      dialect: 'core2',
+      rules: [...rules.filter((rule) => !isRuleConstraint(rule)), ...links],
+      weakConstraints: [],
+    },
+    statements.find((statement) => statement.kind === 'query')!,
+    { stored, constraints: 'keep' },
+  );
+  const modifiedRules = rewritten.modifiedRules.filter(({ span }) => span !== LINK);
+  const derived = new Set(modifiedRules.flatMap(headAtoms).map(predicateKey));
+  const needed = constraints.filter((rule) => atomsOf(rule).every((atom) => derived.has(predicateKey(atom))));
+  return {
+    ...repair,
+    header: [
+      `The magic-set program of the repair program of ${sourceNames(program)}.`,
+      `${CREDIT} It answers only the query at its end.`,
+      ...repair.header.slice(1),
+    ],
+    sections: [...fixed, ...sectionsOf({ ...rewritten, modifiedRules, constraints: needed })],
+  };
+}
+
+const LINK: Span = { ...GENERATED };
+
+/**
+ * `:- inserted, deleted.` can only refuse an insertion if whatever would delete that row is relevant too. This
+ * rule derives nothing new, but its magic rules say just that.
+ */
+function linkOf(coherence: Rule): Rule {
+  return { ...coherence, head: atomsOf(coherence).slice(0, 1), span: LINK };
+}
+
+/** Each of these lets a row that the query never reads decide which repairs count. */
+function refuseGlobalChoices(program: Program): void {
+  const graph = ruleGraph(program.rules);
+  const obstacles: [string, { span: Span } | undefined][] = [
+    ['a rule constraint can discard a repair', program.rules.find(isRuleConstraint)],
+    ['a weak constraint can rank the repairs', program.weakConstraints[0]],
+    ['#forbid can rule a repair out', program.forbidden.find(({ change }) => change === 'delete')],
+    [
+      'costs rank the repairs',
+      hasCosts(program)
+        ? (program.costs[0] ??
+          program.statements.find(({ kind }) => kind === 'repairs') ?? { span: GENERATED })
+        : undefined,
+    ],
+    [
+      'negation in a cycle can leave a repair with no answer set',
+      graph.edges.find((edge) => edge.kind === 'negative' && isInCycle(graph, edge))?.literal,
+    ],
+  ];
+  for (const [reason, place] of obstacles)
+    if (place)
+      throw declined(
+        `Magic sets could change the answers here: ${reason} because of rows that the query never reads.`,
+        place.span,
+      );
+}

@@ -1,0 +1,39 @@
+// Queries as rules, so that a generated program can ask for one atom.
+import { columnVariables } from '../../analysis/names';
+import type { Program } from '../../analysis/program';
+import { queryAsRule, queryColumns } from '../../analysis/queries';
+import { atom, positive, rule, variable } from '../../syntax/build';
+import type { Literal, Query, Rule, SqlQuery, Term } from '../../syntax/tree';
+import type { SqlTranslation } from '../sql/translation';
+import { notExpressible } from './generated';
+
+export interface Question {
+  readonly source: Query | SqlQuery;
+  readonly columns: readonly string[];
+  /** Those that an SQL query was translated to. */
+  readonly rules: readonly Rule[];
+  /** Its answers are the values of `outputs` wherever `body` holds. */
+  readonly body: readonly Literal[];
+  readonly outputs: readonly Term[];
+}
+
+export function questionOfQuery(program: Program, query: Query): Question {
+  const { head, body } = queryAsRule(program, query, 'ans');
+  return { source: query, columns: queryColumns(program, query), rules: [], body, outputs: head[0]!.args };
+}
+
+export function questionOfSql(query: SqlQuery, { rules, goal, columns }: SqlTranslation): Question {
+  const outputs = columns.map((column) => {
+    if (column.kind === 'value') return goal.args[column.position]!;
+    const message = `A repair program cannot express the range of ${column.function.toUpperCase()} over the repairs. The ordinary query command gives it.`;
+    throw notExpressible(message, column.span);
+  });
+  return { source: query, columns: columns.map(({ name }) => name), rules, body: [positive(goal)], outputs };
+}
+
+/** The rules that derive the answers into the predicate `name`, and the query that asks for them. */
+export function askedAs({ source, columns, rules, body, outputs }: Question, name: string): (Rule | Query)[] {
+  const asked = source.kind === 'query' ? outputs : columnVariables(columns).map(variable);
+  const query: Query = { kind: 'query', body: [positive(atom(name, asked))], span: source.span };
+  return [...rules, rule([atom(name, outputs)], body), query];
+}

@@ -1,0 +1,106 @@
+// The part of a database file that bears on some queries.
+import { sidesOf } from '../../analysis/constraint-graph';
+import { blockedColumns } from '../../analysis/describe';
+import { groupBy, reachable } from '../../analysis/digraph';
+import {
+  type IntegrityConstraint,
+  predicateKey,
+  type Preference,
+  type Program,
+  type Table,
+} from '../../analysis/program';
+import {
+  isInCycle,
+  isRuleConstraint,
+  relevantPredicates,
+  ruleGraph,
+  rulesByHead,
+} from '../../analysis/rule-graph';
+import { allRules } from '../../analysis/strata';
+import type { Rule } from '../../syntax/tree';
+import { atomsOf, headAtoms } from '../../syntax/walk';
+
+export interface Scope {
+  readonly program: Program;
+  readonly tables: readonly Table[];
+  readonly constraints: readonly IntegrityConstraint[];
+  readonly preferences: readonly Preference[];
+  readonly rules: readonly Rule[];
+  /** The keys of the tables that a repair may delete from, and of those it may insert into. */
+  readonly deletable: ReadonlySet<string>;
+  readonly insertable: ReadonlySet<string>;
+}
+
+export function isChangeable({ deletable, insertable }: Scope, key: string): boolean {
+  return deletable.has(key) || insertable.has(key);
+}
+
+export function keysOfConstraint({ core }: IntegrityConstraint): string[] {
+  return core.map(sidesOf).flatMap(({ left, right }) => [...left, ...right]);
+}
+
+/** All of the program, unless `goals` gives the keys of the predicates that are asked about. */
+export function scopeOf(program: Program, goals?: readonly string[]): Scope {
+  const relevant = goals && relevantKeys(program, [...goals, ...discardingKeys(program)]);
+  const bears = (key: string): boolean => relevant?.has(key) ?? true;
+  const constraints = program.constraints.filter((constraint) => keysOfConstraint(constraint).some(bears));
+  const preferences = program.preferences.filter(({ lower }) => bears(predicateKey(lower)));
+  const cores = constraints.flatMap((constraint) => constraint.core);
+  const inserting = cores.filter((core) => core.kind !== 'ric' || blockedColumns(program, core).length === 0);
+  return {
+    program,
+    tables: [...program.tables.values()].filter((table) => bears(table.key)),
+    constraints,
+    preferences,
+    rules: program.rules.filter(
+      (rule) => isRuleConstraint(rule) || headAtoms(rule).map(predicateKey).some(bears),
+    ),
+    deletable: new Set([
+      ...cores.flatMap((core) => sidesOf(core).left),
+      ...preferences.map(({ lower }) => predicateKey(lower)),
+    ]),
+    insertable: new Set(inserting.flatMap((core) => sidesOf(core).right)),
+  };
+}
+
+/** What can rule a repair or an answer set out bears on every query. */
+function discardingKeys(program: Program): string[] {
+  const graph = ruleGraph(program.rules);
+  const discarding = program.rules.filter(
+    (rule) => isRuleConstraint(rule) || rule.choice?.left || rule.choice?.right,
+  );
+  const strong = program.rules.flatMap(headAtoms).filter((atom) => atom.strong);
+  return [
+    ...atomsOf([...discarding, ...program.weakConstraints]).map(predicateKey),
+    ...strong.flatMap((atom) => [predicateKey(atom), predicateKey({ ...atom, strong: false })]),
+    ...graph.edges
+      .filter((edge) => edge.kind === 'negative' && isInCycle(graph, edge))
+      .map((edge) => edge.to),
+    ...program.forbidden
+      .filter(({ change }) => change === 'delete')
+      .flatMap(({ atom }) => (atom ? [predicateKey(atom)] : [...program.tables.keys()])),
+  ];
+}
+
+/** Rules are followed from head to body, and constraints and preferences in every direction. */
+function relevantKeys(program: Program, goals: readonly string[]): Set<string> {
+  const byHead = rulesByHead(allRules(program));
+  const groups = [
+    ...program.constraints
+      .map(keysOfConstraint)
+      .map((keys) =>
+        keys.every((key) => program.tables.has(key)) ? keys : [...relevantPredicates(program.rules, keys)],
+      ),
+    ...program.preferences.map(({ higher, lower, condition }) =>
+      atomsOf([higher, lower, ...condition]).map(predicateKey),
+    ),
+  ];
+  const memberships = groupBy(
+    groups.flatMap((group) => group.map((key) => ({ key, group }))),
+    ({ key }) => key,
+  );
+  return reachable(goals, (key) => [
+    ...atomsOf(byHead.get(key) ?? []).map(predicateKey),
+    ...(memberships.get(key) ?? []).flatMap(({ group }) => group),
+  ]);
+}
