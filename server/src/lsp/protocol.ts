@@ -115,6 +115,7 @@ export interface AnswerSetsOutcome {
   }[];
   /** There are more answer sets than these. */
   readonly more: boolean;
+  readonly timedOut: boolean;
 }
 
 export interface ViolationsOutcome {
@@ -172,6 +173,8 @@ export interface RunState {
   readonly outcome: Outcome;
   /** The outcome in one line. */
   readonly summary: string;
+  /** In milliseconds since 1970. */
+  readonly startedAt: number;
   readonly milliseconds?: number;
   /** Why the outcome may no longer hold, such as `emp.csv changed`. */
   readonly stale?: string;

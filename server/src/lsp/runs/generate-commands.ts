@@ -1,0 +1,107 @@
+// The commands that make a new text from a program.
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join, parse } from 'node:path';
+import { CreateFile, TextDocumentEdit, TextEdit } from 'vscode-languageserver';
+import { URI } from 'vscode-uri';
+import type { Program } from '../../analysis/program';
+import { drawGraph } from '../../service/graph/graph';
+import { locationOf } from '../../service/locations';
+import { UserError } from '../../syntax/diagnostic';
+import type { GeneratedProgram, GraphKind, GraphPicture, Target } from '../protocol';
+import { placeOf, queryAt } from './asked-queries';
+import type { QueryPlace } from './messages';
+import type { Session } from './session';
+
+export function generateRepairProgram(
+  session: Session,
+  { style }: Target,
+  program: Program,
+): Promise<GeneratedProgram> {
+  return generate(session, program, 'repair', { style });
+}
+
+export function generateMagicProgram(
+  session: Session,
+  target: Target,
+  program: Program,
+): Promise<GeneratedProgram> {
+  return generate(session, program, 'magic', { query: queryOf(program, target) });
+}
+
+export async function showSqlRules(
+  session: Session,
+  target: Target,
+  program: Program,
+): Promise<GeneratedProgram> {
+  const params = { sources: session.sourcesOf(program), query: queryOf(program, target) };
+  return deliver(session, program, 'rules.dl', await session.assistant.call('sqlRules', params));
+}
+
+export async function showGraph(session: Session, _: Target, program: Program): Promise<GeneratedProgram> {
+  return deliver(session, program, 'graph.svg', (await graphOf(program)).svg);
+}
+
+export async function graphOf(
+  program: Program,
+  kind: GraphKind = program.constraints.length > 0 ? 'constraints' : 'rules',
+): Promise<GraphPicture> {
+  const { svg, links } = await drawGraph(program, kind);
+  return { kind, svg, links: links.map(locationOf) };
+}
+
+function queryOf(program: Program, { position }: Target): QueryPlace {
+  const query = queryAt(program, position);
+  if (!query) throw new UserError('no-query', 'This needs a query, and the file has none.');
+  return placeOf(query);
+}
+
+async function generate(
+  session: Session,
+  program: Program,
+  kind: 'repair' | 'magic',
+  { style = session.settings.repairProgramStyle, query }: Pick<Target, 'style'> & { query?: QueryPlace },
+): Promise<GeneratedProgram> {
+  const { standalonePrograms, timeoutSeconds } = session.settings;
+  const options = {
+    ...{ kind, style, folder: folderOf(program) },
+    ...(standalonePrograms !== 'off' && { standalone: true, target: standalonePrograms }),
+  };
+  const params = { sources: session.sourcesOf(program), query, options };
+  const text = await session.assistant.call('generate', params, { timeoutSeconds });
+  return deliver(session, program, `${kind}.${standalonePrograms === 'clingo' ? 'lp' : 'dl'}`, text);
+}
+
+function folderOf({ documents }: Program): string | undefined {
+  const { path } = documents[0]!.file;
+  return isAbsolute(path) ? dirname(path) : undefined;
+}
+
+function deliver(session: Session, program: Program, suffix: string, text: string): GeneratedProgram {
+  const folder = folderOf(program);
+  const stem = folder ? parse(program.documents[0]!.file.path).name : 'untitled';
+  if (folder && !session.clientDraws) {
+    openAsNewFile(session, join(folder, stem), suffix, text).catch((error: Error) =>
+      session.connection.console.warn(`The editor did not open the new file: ${error.message}`),
+    );
+  }
+  return { fileName: `${stem}.${suffix}`, text };
+}
+
+/** Standard LSP has no unsaved documents, so other editors are asked to make a file. */
+async function openAsNewFile(
+  { connection }: Session,
+  stem: string,
+  suffix: string,
+  text: string,
+): Promise<void> {
+  let path = `${stem}.${suffix}`;
+  for (let copy = 2; existsSync(path); copy++) path = `${stem}-${copy}.${suffix}`;
+  const uri = URI.file(path).toString();
+  const insertion = TextDocumentEdit.create({ uri, version: null }, [
+    TextEdit.insert({ line: 0, character: 0 }, text),
+  ]);
+  const { applied } = await connection.workspace.applyEdit({
+    documentChanges: [CreateFile.create(uri), insertion],
+  });
+  if (applied) await connection.window.showDocument({ uri, takeFocus: true });
+}

@@ -1,0 +1,101 @@
+// An outcome in one line, for the end of a query's line and for editors that have no panel.
+import { printValue } from '../../analysis/value';
+import { isRange, type Row } from '../../engine/results';
+import type { AnswersOutcome, Cell, Outcome, RepairsOutcome, Value, ViolationsOutcome } from '../protocol';
+
+const ROOM_FOR_ROWS = 46;
+const LONGEST_SUMMARY = 140;
+const LONGEST_ROW = 300;
+
+export function summarize(outcome: Outcome): string {
+  return oneLine(describe(outcome), LONGEST_SUMMARY);
+}
+
+/** Cuts the text, and replaces the characters that would break or reorder the line. */
+export function oneLine(text: string, longest: number): string {
+  const cut = text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
+  return cut.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, ' ');
+}
+
+export function rowText({ table, values }: Row): string {
+  return oneLine(values.length === 0 ? table : `${table}(${values.map(printValue).join(', ')})`, LONGEST_ROW);
+}
+
+function describe(outcome: Outcome): string {
+  switch (outcome.kind) {
+    case 'running':
+      return `${outcome.stage}…`;
+    case 'cancelled':
+      return 'cancelled';
+    case 'failed':
+      return outcome.message;
+    case 'answers':
+      return answers(outcome);
+    case 'answerSets':
+      if (outcome.sets.length === 0) return 'no answer set';
+      if (outcome.timedOut) return `Partial: time ran out after ${amount(outcome.sets.length, 'answer set')}`;
+      return `${outcome.more ? 'The first ' : ''}${amount(outcome.sets.length, 'answer set')}`;
+    case 'violations':
+      return violations(outcome);
+    case 'repairs':
+      return repairs(outcome);
+  }
+}
+
+function amount(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function answers(outcome: AnswersOutcome): string {
+  const { status, over, cautiousCount, braveCount } = outcome;
+  if (status === 'inconsistent') return `no ${over}`;
+  if (outcome.unbounded) return 'time ran out before anything was known';
+  const partial = status === 'partial';
+  const prefix = partial ? (outcome.timedOut ? 'partial, time ran out · ' : 'partial · ') : '';
+  if (outcome.columns.length === 0) {
+    if (cautiousCount > 0) return `yes, in every ${over}`;
+    if (braveCount === 0) return `no, in no ${over}`;
+    return partial ? `${prefix}undecided` : `maybe, in some ${over}s but not all`;
+  }
+  if (braveCount === 0) return `no answer in any ${over}`;
+  const others = braveCount - cautiousCount;
+  const cautious = rows(outcome.cautious, outcome);
+  const counted = cautious.whole
+    ? cautious.text
+    : `${cautiousCount.toLocaleString('en-US')} ${cautious.text}`;
+  const brave =
+    others === 0 ? 'the same' : `+${others.toLocaleString('en-US')} ${rows(outcome.onlyBrave, outcome).text}`;
+  return `${prefix}cautious: ${cautiousCount === 0 ? 'none' : counted} · ${partial ? 'undecided' : 'brave'}: ${brave}`;
+}
+
+/** A sample holds more rows than can fit, so one that fits is all there is. */
+function rows(
+  sample: readonly (readonly Cell[])[],
+  { over }: AnswersOutcome,
+): { text: string; whole: boolean } {
+  const value = (cell: Value): string =>
+    over === 'answer set' && typeof cell === 'string' ? cell : printValue(cell);
+  const cell = (each: Cell): string =>
+    isRange(each) ? [...new Set([value(each.min), value(each.max)])].join('..') : value(each);
+  const tuples = sample.map((cells) => `(${cells.map(cell).join(', ')})`);
+  let fitting = tuples.length;
+  while (fitting > 1 && tuples.slice(0, fitting).join(', ').length > ROOM_FOR_ROWS) fitting--;
+  const text = oneLine(tuples.slice(0, fitting).join(', '), ROOM_FOR_ROWS);
+  const whole = fitting === tuples.length;
+  return { text: whole || text.endsWith('…') ? text : `${text}, …`, whole };
+}
+
+function violations({ constraints }: ViolationsOutcome): string {
+  const broken = constraints.filter(({ violatingRows }) => violatingRows > 0).length;
+  if (broken === 0) return 'The data satisfies every constraint';
+  return `The data breaks ${broken} of ${amount(constraints.length, 'constraint')}`;
+}
+
+function repairs({ count, inconsistency, pieceCount }: RepairsOutcome): string {
+  if (inconsistency) return 'no repair';
+  if (pieceCount === 0 && count === '1') return '1 repair';
+  const pieces = pieceCount > 1 ? `, in ${amount(pieceCount, 'independent piece')}` : '';
+  if (count === null) return `Too many repairs to count${pieces}`;
+  if (count.length <= 15) return `${amount(Number(count), 'repair')}${pieces}`;
+  return `About ${count[0]}.${count.slice(1, 3)} × 10^${count.length - 1} repairs${pieces}`;
+}
