@@ -1,0 +1,58 @@
+// Text that we write opens unsaved, but with a path: relative paths in it resolve, and Save needs no dialog.
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { extname } from 'node:path';
+import {
+  languages,
+  Range,
+  Uri,
+  ViewColumn,
+  window,
+  workspace,
+  WorkspaceEdit,
+  type TextDocument,
+} from 'vscode';
+import { LANGUAGE_ID, type GeneratedProgram } from '../../server/src/lsp/protocol';
+import { openDocument } from './run-tracker';
+
+/** What each document held when we wrote it. One that still does may be written again. */
+const written = new WeakMap<TextDocument, string>();
+
+export function defaultFolder(): Uri {
+  return workspace.workspaceFolders?.[0]?.uri ?? Uri.file(homedir());
+}
+
+export function folderOf(document: Uri): Uri {
+  return document.path.startsWith('/') ? Uri.joinPath(Uri.file(document.fsPath), '..') : defaultFolder();
+}
+
+export function openBeside(source: string, program: GeneratedProgram): Promise<void> {
+  const column = window.visibleTextEditors.find(
+    ({ document }) => document.uri.toString() === source,
+  )?.viewColumn;
+  return openUnsaved(folderOf(Uri.parse(source)), program, column ? column + 1 : ViewColumn.Beside);
+}
+
+export async function openUnsaved(
+  folder: Uri,
+  { fileName, text }: GeneratedProgram,
+  viewColumn: ViewColumn,
+): Promise<void> {
+  let document = await workspace.openTextDocument(freeName(folder, fileName));
+  // Text for clingo keeps the language of its own extension, since it is not all DLV.
+  if (extname(fileName) === '.dl') document = await languages.setTextDocumentLanguage(document, LANGUAGE_ID);
+  const edit = new WorkspaceEdit();
+  edit.replace(document.uri, new Range(0, 0, document.lineCount, 0), text);
+  await workspace.applyEdit(edit);
+  written.set(document, document.getText());
+  await window.showTextDocument(document, { viewColumn, preview: false, selection: new Range(0, 0, 0, 0) });
+}
+
+function freeName(folder: Uri, fileName: string): Uri {
+  for (let copy = 1; ; copy++) {
+    const file = Uri.joinPath(folder, copy === 1 ? fileName : fileName.replace(/\.\w+$/, `-${copy}$&`));
+    const unsaved = file.with({ scheme: 'untitled' });
+    const open = openDocument(unsaved.toString());
+    if (!existsSync(file.fsPath) && (!open || written.get(open) === open.getText())) return unsaved;
+  }
+}

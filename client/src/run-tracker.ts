@@ -1,0 +1,117 @@
+import {
+  commands,
+  Disposable,
+  EventEmitter,
+  workspace,
+  type TextDocument,
+  type TextDocumentChangeEvent,
+} from 'vscode';
+import { COMMANDS, type RunState, type Target } from '../../server/src/lsp/protocol';
+
+export interface TrackedRun {
+  state: RunState;
+  /** The offsets of the query in the present text; absent once it has been deleted. */
+  place?: { start: number; end: number };
+}
+
+const COMMAND_OF_ACTION: Record<RunState['action'], string> = {
+  query: COMMANDS.runQuery,
+  answerSets: COMMANDS.answerSets,
+  check: COMMANDS.check,
+  repairs: COMMANDS.repairs,
+};
+
+export function openDocument(uri: string): TextDocument | undefined {
+  return workspace.textDocuments.find((document) => document.uri.toString() === uri);
+}
+
+/** The latest run of each query, which follows the query through edits, and the latest run of all. */
+export class RunTracker implements Disposable {
+  latest: TrackedRun | undefined;
+  private placed: TrackedRun[] = [];
+  private readonly changed = new EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+  private readonly listeners = Disposable.from(
+    this.changed,
+    workspace.onDidChangeTextDocument((event) => this.follow(event)),
+    workspace.onDidCloseTextDocument(({ uri }) => {
+      this.placed = this.placed.filter((run) => run.state.uri !== uri.toString());
+    }),
+  );
+
+  update(state: RunState): void {
+    const known = [this.latest, ...this.placed].find((run) => run?.state.id === state.id);
+    if (known) known.state = state;
+    else if (state.id > (this.latest?.state.id ?? 0)) this.add(state);
+    this.announce();
+  }
+
+  /** What a stopped server said can no longer be kept current. */
+  clear(): void {
+    this.latest = undefined;
+    this.placed = [];
+    this.announce();
+  }
+
+  inDocument(document: TextDocument): TrackedRun[] {
+    return this.placed.filter((run) => run.place && run.state.uri === document.uri.toString());
+  }
+
+  async repeatLatest(): Promise<void> {
+    if (!this.latest) return;
+    const { state, place } = this.latest;
+    const document = openDocument(state.uri);
+    if (!document) throw new Error('The file of this run has been closed.');
+    if (state.range && !place) throw new Error('The query of this run has been deleted.');
+    const start = place && document.positionAt(place.start);
+    const target: Target = {
+      uri: state.uri,
+      position: start && { line: start.line, character: start.character },
+    };
+    await commands.executeCommand(COMMAND_OF_ACTION[state.action], target);
+  }
+
+  dispose(): void {
+    this.listeners.dispose();
+  }
+
+  private add(state: RunState): void {
+    this.latest = { state };
+    const document = openDocument(state.uri);
+    if (!document || !state.range) return;
+    const offset = ({ line, character }: { line: number; character: number }): number =>
+      document.offsetAt(document.positionAt(0).with(line, character));
+    const place = { start: offset(state.range.start), end: offset(state.range.end) };
+    const replaced = this.inDocument(document).filter(
+      (run) => run.place!.start < place.end && place.start < run.place!.end,
+    );
+    this.latest.place = place;
+    this.placed = [...this.placed.filter((run) => run.place && !replaced.includes(run)), this.latest];
+  }
+
+  private follow({ document, contentChanges }: TextDocumentChangeEvent): void {
+    const runs = this.inDocument(document);
+    if (runs.length === 0 || contentChanges.length === 0) return;
+    for (const run of runs) {
+      for (const { rangeOffset: from, rangeLength, text } of contentChanges) {
+        if (!run.place || from >= run.place.end) continue;
+        const { start, end } = run.place;
+        const to = from + rangeLength;
+        const shift = text.length - rangeLength;
+        if (to <= start) run.place = { start: start + shift, end: end + shift };
+        else if (from <= start && to >= end) run.place = undefined;
+        else run.place = { start: Math.min(start, from), end: Math.max(end, to) + shift };
+      }
+    }
+    this.changed.fire();
+  }
+
+  private announce(): void {
+    void commands.executeCommand(
+      'setContext',
+      'repairlog.running',
+      this.latest?.state.outcome.kind === 'running',
+    );
+    this.changed.fire();
+  }
+}

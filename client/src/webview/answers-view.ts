@@ -1,0 +1,52 @@
+import type { Answer, AnswersOutcome, Statistics } from '../../../server/src/lsp/protocol';
+import { AnswerTable } from './answer-table';
+import { element, notice, type Child } from './dom';
+import { ExplanationPane } from './explanation-pane';
+import { inconsistency, number, remarks } from './parts';
+
+export function answersView(run: number, outcome: AnswersOutcome, summary: string): Child {
+  const timings = statistics(outcome.statistics);
+  if (outcome.status === 'inconsistent') {
+    return [inconsistency(outcome.inconsistency ?? { message: summary, blamed: [] }), timings];
+  }
+  if (outcome.unbounded) {
+    const text = 'Time ran out before anything was known. The setting repairlog.timeoutSeconds gives more.';
+    return [notice('warning', text), timings];
+  }
+  const pane = new ExplanationPane(run, outcome.over);
+  const explain = (answer: Answer): void => void pane.explain(answer.cells);
+  const notices = [outcome.status === 'partial' && partialNotice(outcome), remarks(outcome.notes)];
+  if (outcome.columns.length === 0) {
+    const why = element('button', { onclick: () => void pane.explain([]) }, 'Why?');
+    const verdict = element('div', 'scroll', element('p', 'verdict', summary, why));
+    return [notices, element('div', 'split', element('section', '', verdict, timings), pane.root)];
+  }
+  const table = new AnswerTable(run, outcome, explain);
+  pane.onClose = () => table.focus();
+  return [
+    notices,
+    table.toolbar,
+    element('div', 'split', element('section', '', table.root, timings), pane.root),
+  ];
+}
+
+function partialNotice({ timedOut }: AnswersOutcome): HTMLElement {
+  return notice(
+    'warning',
+    element('strong', '', timedOut ? 'Partial: time ran out. ' : 'Partial: these are bounds. '),
+    'Rows marked cautious are certain. Any other row may be cautious, only brave, or no answer at all.',
+  );
+}
+
+function statistics({ timings, counts }: Statistics): HTMLElement {
+  const figures = [
+    ...Object.entries(timings).map(([stage, time]) => [stage, `${number(Math.round(time))} ms`]),
+    ...Object.entries(counts).map(([name, count]) => [name, number(count)]),
+  ];
+  return element(
+    'details',
+    'timings',
+    element('summary', '', 'Timings'),
+    figures.map(([name, figure]) => element('span', 'figure', `${name} `, element('strong', '', figure))),
+  );
+}

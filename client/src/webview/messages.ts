@@ -1,0 +1,28 @@
+// What the pages and the extension say to each other.
+import type {
+  AnswerView,
+  GraphKind,
+  GraphPicture,
+  Location,
+  RunState,
+  ServerRequests,
+} from '../../../server/src/lsp/protocol';
+
+export type PageRequest = 'repairlog/page' | 'repairlog/explain';
+
+export type FromResults =
+  | { type: 'ready' | 'cancel' | 'repeat' | 'trust' }
+  | { type: 'request'; id: number; method: PageRequest; params: ServerRequests[PageRequest]['params'] }
+  | { type: 'open'; location: Location }
+  | { type: 'exportAnswers'; view: AnswerView }
+  | { type: 'exportRepair'; which: 'first' | 'certain' };
+
+export type ToResults =
+  | { type: 'run'; run: RunState | undefined }
+  | { type: 'reply'; id: number; result?: unknown; error?: string };
+
+export type FromGraph = { type: 'draw'; kind?: GraphKind } | { type: 'open'; location: Location };
+
+export type ToGraph =
+  | { type: 'picture'; picture: GraphPicture }
+  | { type: 'error'; message: string; kind: GraphKind | undefined };

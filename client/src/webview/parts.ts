@@ -1,0 +1,71 @@
+// The small things that several views show.
+import type { Link, ShownChanges, ShownInconsistency, ShownRow } from '../../../server/src/lsp/protocol';
+import { button, element, notice, type Child } from './dom';
+import { send } from './extension-link';
+
+export function number(value: number): string {
+  return value.toLocaleString('en-US');
+}
+
+export function link({ label, location }: Link, className = ''): HTMLElement {
+  return location
+    ? button(label, () => send({ type: 'open', location }), `link ${className}`)
+    : element('span', `muted ${className}`, label);
+}
+
+/** A shape and a word, so that colour is never the only sign. */
+export function mark(kind: 'cautious' | 'brave' | 'never', word: string = kind): HTMLElement {
+  const shape = element('span', { className: 'shape', ariaHidden: 'true' });
+  return element('span', `mark ${kind}`, shape, word);
+}
+
+export function row({ text, origin, breaks = [] }: ShownRow, sign?: Child): HTMLElement {
+  return element(
+    'li',
+    'row',
+    sign,
+    element('code', '', text),
+    origin && link(origin, 'origin'),
+    breaks.map((constraint) => element('div', 'breaks', 'breaks ', link(constraint, 'code'))),
+  );
+}
+
+export function rows(shown: readonly ShownRow[]): HTMLElement {
+  return element(
+    'ul',
+    'rows',
+    shown.map((each) => row(each)),
+  );
+}
+
+export function changes(shown: ShownChanges): HTMLElement {
+  const signed = (change: 'delete' | 'insert'): HTMLElement[] =>
+    shown[change].map((each) => row(each, element('span', `change ${change}`, change)));
+  return element(
+    'ul',
+    'rows',
+    signed('delete'),
+    signed('insert'),
+    shown.omitted > 0 && element('li', 'muted', `and ${number(shown.omitted)} more`),
+    shown.delete.length + shown.insert.length === 0 && element('li', 'muted', 'No change is needed.'),
+  );
+}
+
+export function atomSet(atoms: readonly string[], omitted = 0): HTMLElement {
+  return element(
+    'div',
+    'atoms',
+    atoms.map((atom) => [element('code', '', atom), ' ']),
+    atoms.length === 0 && element('span', 'muted', 'The empty set'),
+    omitted > 0 && element('span', 'muted', `and ${number(omitted)} more`),
+  );
+}
+
+export function inconsistency({ message, blamed }: ShownInconsistency): HTMLElement {
+  const statements = blamed.map((statement) => element('li', '', link(statement, 'code')));
+  return notice('warning', message, statements.length > 0 && element('ul', 'rows', statements));
+}
+
+export function remarks(notes: readonly string[]): HTMLElement[] {
+  return notes.map((note) => notice('info', note));
+}
