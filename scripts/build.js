@@ -1,8 +1,9 @@
 // Bundles every entry point into dist/, or only those named on the command line.
 import { mkdir, rename, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { thirdPartyNotices } from './notices.js';
 
 const forNode = {
   platform: 'node',
@@ -24,34 +25,53 @@ const forNode = {
   banner: { js: `'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;` },
 };
 
+const forBrowser = { platform: 'browser', format: 'iife', target: 'es2022' };
+
 const entries = {
   cli: { source: 'server/src/cli/main.ts', options: forNode },
+  server: { source: 'server/src/lsp/main.ts', options: forNode },
+  'run-process': { source: 'server/src/lsp/runs/child/main.ts', options: forNode },
+  extension: { source: 'client/src/extension.ts', options: forNode },
+  'results-page': { source: 'client/src/webview/results-page.ts', options: forBrowser },
+  'graph-page': { source: 'client/src/webview/graph-page.ts', options: forBrowser },
   'solver-worker': { source: 'server/src/solver/worker.ts', options: forNode },
 };
 
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** A process that starts during a build must never see half a file. */
+async function writeWhole(path, contents, mode = 0o644) {
+  const draft = `${path}.${process.pid}`;
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(draft, contents, { mode });
+  await rename(draft, path);
+}
+
+/** Gives the paths of the files that went into the bundle. */
 async function bundle(name) {
   const { source, options } = entries[name];
-  const { outputFiles } = await build({
-    absWorkingDir: fileURLToPath(new URL('..', import.meta.url)),
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
     entryPoints: { [name]: source },
     outdir: 'dist',
     bundle: true,
     write: false,
+    metafile: true,
     logLevel: 'warning',
     ...options,
   });
-  for (const { path, contents } of outputFiles) {
-    // A process that starts during a build must never see half a bundle.
-    const draft = `${path}.${process.pid}`;
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(draft, contents, { mode: name === 'cli' ? 0o755 : 0o644 });
-    await rename(draft, path);
-  }
+  for (const { path, contents } of outputFiles)
+    await writeWhole(path, contents, name === 'cli' ? 0o755 : 0o644);
+  return Object.keys(metafile.inputs);
 }
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(entries);
-const results = await Promise.allSettled(names.map(bundle));
-for (const { reason } of results.filter((result) => result.status === 'rejected')) {
-  console.error(reason.message);
+const named = process.argv.slice(2);
+const results = await Promise.allSettled((named.length > 0 ? named : Object.keys(entries)).map(bundle));
+const failures = results.filter((result) => result.status === 'rejected');
+for (const { reason } of failures) console.error(reason.message);
+if (failures.length > 0) {
   process.exitCode = 1;
+} else if (named.length === 0) {
+  const bundled = results.flatMap(({ value }) => value);
+  await writeWhole(join(root, 'dist', 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(root, bundled));
 }
