@@ -1,0 +1,5 @@
+// The entry point for VS Code, whose arguments name the transport.
+import { createConnection, ProposedFeatures } from 'vscode-languageserver/node';
+import { startServer } from './server';
+
+startServer(createConnection(ProposedFeatures.all));

@@ -1,0 +1,72 @@
+import { CompletionItemKind } from 'vscode-languageserver-types';
+import type { Program } from '../../analysis/program';
+import type { Cursor } from '../cursor';
+import { suggestColumns, suggestDatabases, suggestTables } from './names';
+import { words, type Suggestion } from './suggestion';
+
+const COLUMN_TYPES = ['text', 'integer', 'decimal', 'date'];
+const FILE_OPTIONS = new Map(
+  ['header', 'delimiter', 'encoding', 'null'].map((name) => [name, { expected: '' }]),
+);
+
+/** Undefined where the directive has an atom or a term, as a rule does. */
+export function suggestInDirective(cursor: Cursor, program: Program): Suggestion[] | undefined {
+  const { before, brackets, typed } = cursor;
+  const last = before.at(-1)?.image;
+  switch (before[0]?.image) {
+    case '#key':
+    case '#notnull':
+    case '#fd':
+    case '#foreign':
+      if (brackets.length > 0) return unlistedColumns(cursor, program);
+      return before.length === 1 || last === '->' ? suggestTables(program, typed) : [];
+    case '#table':
+      return suggestInTable(cursor, program);
+    case '#forbid':
+    case '#cost':
+      if (before.length === 1) return words('delete', 'insert', 'change');
+      return before.length === 2 ? [...suggestTables(program, typed), ...words('_')] : undefined;
+    case '#repairs':
+      return before.length === 1 ? words('cardinality', 'subset') : [];
+    case '#dialect':
+      return before.length === 1 ? words('core2', 'dlv') : [];
+    case '#show':
+      return before.length === 1 || last === '-' ? suggestTables(program, typed) : [];
+    case '#import':
+      return last === '(' ? suggestDatabases(program) : [];
+    case '#database':
+    case '#include':
+    case '#const':
+    case '#sql':
+      return [];
+    default:
+      return undefined;
+  }
+}
+
+function unlistedColumns({ brackets: [open] }: Cursor, program: Program): Suggestion[] {
+  const listed = new Set(open!.args.flat().map(({ image }) => image));
+  return suggestColumns(program, open!.callee!.image).filter(({ label }) => !listed.has(label));
+}
+
+function suggestInTable(cursor: Cursor, program: Program): Suggestion[] {
+  const images = cursor.before.map(({ image }) => image);
+  const last = images.at(-1);
+  if (cursor.brackets.length > 0)
+    return last === ':' ? words(...COLUMN_TYPES) : unlistedColumns(cursor, program);
+  const clauses = images.slice(Math.max(2, images.indexOf(')') + 1));
+  if (images.length === 1) return [];
+  if (clauses.length === 0) return words('from');
+  if (clauses.length === 1) return suggestDatabases(program);
+  if (clauses.length === 2) return last!.startsWith('"') ? words('with') : [];
+  if (last === '=') return images.at(-2) === 'header' ? words('false', 'true') : [];
+  if (last !== 'with' && last !== ',') return [];
+  return [...FILE_OPTIONS]
+    .filter(([name]) => !clauses.includes(name))
+    .map(([label, { expected }]) => ({
+      label,
+      kind: CompletionItemKind.Property,
+      text: `${label} = `,
+      details: () => ({ detail: expected }),
+    }));
+}

@@ -1,0 +1,69 @@
+// The text and tree of each program file: the editor's if it is open, else the one on disk.
+import { UserError } from '../syntax/diagnostic';
+import { parse } from '../syntax/parse';
+import type { SourceFile } from '../syntax/source';
+import type { Document } from '../syntax/tree';
+import type { Host } from './host';
+import { pathOfUri, sourceFileOf } from './locations';
+
+export class Files {
+  private readonly opened = new Map<string, SourceFile>();
+  private readonly saved = new Map<string, { version: string; file: SourceFile | UserError }>();
+  private readonly documents = new Map<string, Document>();
+
+  constructor(private readonly host: Host) {}
+
+  open(uri: string, text: string): void {
+    if (this.opened.get(uri)?.text !== text) this.opened.set(uri, sourceFileOf(uri, text));
+  }
+
+  close(uri: string): void {
+    this.opened.delete(uri);
+    this.documents.delete(pathOfUri(uri));
+  }
+
+  openFiles(): SourceFile[] {
+    return [...this.opened.values()];
+  }
+
+  /** While an untitled document is being saved, two URIs have one path. */
+  ofUri(uri: string): SourceFile {
+    return this.opened.get(uri) ?? this.read(pathOfUri(uri));
+  }
+
+  read(path: string): SourceFile {
+    const file = this.find(path);
+    if (file instanceof UserError) throw file;
+    return file;
+  }
+
+  /** The same object for as long as nothing changes. */
+  find(path: string): SourceFile | UserError {
+    for (const file of this.opened.values()) if (file.path === path) return file;
+    const version = this.host.version(path);
+    if (this.saved.get(path)?.version !== version) this.saved.set(path, { version, file: this.load(path) });
+    return this.saved.get(path)!.file;
+  }
+
+  parse(file: SourceFile): Document {
+    let document = this.documents.get(file.path);
+    if (document?.file !== file) this.documents.set(file.path, (document = parse(file)));
+    return document;
+  }
+
+  /** The files that can be read, parsed. */
+  parseAll(paths: Iterable<string>): Document[] {
+    return [...paths]
+      .map((path) => this.find(path))
+      .flatMap((file) => (file instanceof UserError ? [] : this.parse(file)));
+  }
+
+  private load(path: string): SourceFile | UserError {
+    try {
+      return this.host.read(path);
+    } catch (error) {
+      if (error instanceof UserError) return error;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import type { Range } from 'vscode-languageserver-types';
+import { isConstraintStatement } from '../analysis/dialect';
+import type { Program } from '../analysis/program';
+import type { Document, Statement } from '../syntax/tree';
+import { rangeOf } from './locations';
+
+/** Something that the server can do for the statement at `range`. */
+export interface Offer {
+  readonly title: string;
+  readonly command:
+    | 'runQuery'
+    | 'answerSets'
+    | 'check'
+    | 'repairs'
+    | 'generateRepairProgram'
+    | 'generateMagicProgram'
+    | 'showSqlRules'
+    | 'showGraph';
+  readonly range: Range;
+}
+
+export function offer({ span }: Statement, title: string, command: Offer['command']): Offer {
+  return { title, command, range: rangeOf(span) };
+}
+
+export function findLenses({ statements }: Document, program: Program): Offer[] {
+  const lenses: Offer[] = [];
+  const [first] = statements;
+  if (first && program.kind === 'plain') lenses.push(offer(first, 'Answer sets', 'answerSets'));
+  if (first && program.constraints.length > 0) {
+    // The constraints may all be in included files.
+    const anchor = statements.find(isConstraintStatement) ?? first;
+    lenses.push(
+      offer(anchor, 'Check', 'check'),
+      offer(anchor, 'Repairs', 'repairs'),
+      offer(anchor, 'Repair program', 'generateRepairProgram'),
+      offer(anchor, 'Graph', 'showGraph'),
+    );
+  }
+  for (const statement of statements) {
+    if (statement.kind !== 'query' && statement.kind !== 'sql') continue;
+    lenses.push(
+      offer(statement, 'Run', 'runQuery'),
+      offer(statement, 'Magic program', 'generateMagicProgram'),
+    );
+    if (statement.kind === 'sql') lenses.push(offer(statement, 'Show as rules', 'showSqlRules'));
+  }
+  return lenses;
+}

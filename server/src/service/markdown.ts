@@ -1,0 +1,24 @@
+// Users' text goes into hovers only through these, so that it can never become a link, an image or markup.
+
+export function escapeMarkdown(text: string): string {
+  return text
+    .replace(/[\\`*[\]<>&|~#$@]|(?<![a-z\d])_|_(?![a-z\d])|:(?=\/\/)|(?<=www)\./gi, '\\$&')
+    .replace(/\s*[\r\n]\s*/g, ' ')
+    .trim()
+    .replace(/^[-+=]|(?<=^\d+)[.)]/, '\\$&');
+}
+
+/** The fence is longer than any run of backticks inside. */
+export function codeBlock(code: string): string {
+  const longest = (code.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return `${fence}dlv\n${code.trimEnd()}\n${fence}`;
+}
+
+export function paragraphs(...parts: readonly (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
+}
+
+export function shorten(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
+}

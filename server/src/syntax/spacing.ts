@@ -1,0 +1,61 @@
+// Which tokens of a statement have a space between them.
+import { depthChange, type Token } from './lexer';
+import * as t from './tokens';
+import type { Statement } from './tree';
+import { visit } from './walk';
+
+const NO_SPACE_BEFORE = new Set([
+  t.Comma,
+  t.Dot,
+  t.Question,
+  t.DotDot,
+  t.At,
+  t.CloseParen,
+  t.CloseBracket,
+  t.CloseBrace,
+]);
+const NO_SPACE_AFTER = new Set([
+  t.DotDot,
+  t.At,
+  t.Tilde,
+  t.OpenParen,
+  t.OpenBracket,
+  t.OpenBrace,
+  t.AggregateName,
+]);
+const TAKES_ARGUMENTS = new Set([t.Identifier, t.Variable, t.QuotedString, t.HashWord, t.Import]);
+
+/** For each token, whether a space goes before it. */
+export function spacingOf(statement: Statement, tokens: readonly Token[]): boolean[] {
+  const prefixes = prefixSigns(statement, tokens);
+  const brackets: string[] = [];
+  return tokens.map((token, index) => {
+    const previous = tokens[index - 1];
+    const bracket = brackets.at(-1);
+    if (depthChange(token) > 0) brackets.push(token.image);
+    else if (depthChange(token) < 0) brackets.pop();
+
+    if (!previous || NO_SPACE_BEFORE.has(token.tokenType)) return false;
+    if (NO_SPACE_AFTER.has(previous.tokenType) || prefixes.has(previous.startOffset)) return false;
+    if (statement.kind === 'show') return previous.tokenType === t.Show;
+    if (token.tokenType === t.OpenParen) return !TAKES_ARGUMENTS.has(previous.tokenType);
+    if (token.tokenType === t.Semicolon) return bracket === undefined;
+    if (token.tokenType === t.Colon) return bracket === '{';
+    return previous.tokenType !== t.Colon || bracket !== '[';
+  });
+}
+
+/** Where a sign belongs to what follows it, as in `-p`, `-3` and `<(X, Y)`. Only the tree can tell. */
+function prefixSigns(statement: Statement, tokens: readonly Token[]): Set<number> {
+  const signs = new Set<number>();
+  const code = tokens.filter((token) => token.tokenType !== t.Comment);
+  const indexAt = new Map(code.map((token, index) => [token.startOffset, index]));
+  visit(statement, (node) => {
+    const isNegative = node.kind === 'minus' || (node.kind === 'number' && node.text.startsWith('-'));
+    if (isNegative || (node.kind === 'atom' && node.strong)) signs.add(node.span.start);
+    if (node.kind !== 'builtin' && node.kind !== 'comparison') return;
+    const first = code[indexAt.get(node.span.start)! + Number(node.negated)]!;
+    if (node.kind === 'builtin' || /^[<>=!]/.test(first.image)) signs.add(first.startOffset);
+  });
+  return signs;
+}
