@@ -1,0 +1,253 @@
+// SQL's three truth values in two-valued rules: a condition has one translation for being true and one for being
+// false, and NOT swaps them. Where it is unknown, neither holds.
+import type { A_Expr, Node, SubLink } from 'libpg-query';
+import { isNull, isSimpleTerm } from '../../analysis/implications';
+import { counted } from '../../analysis/report';
+import { atom, comparison, negative, positive, string } from '../../syntax/build';
+import type { Span } from '../../syntax/source';
+import { decodeString } from '../../syntax/strings';
+import type { ComparisonOperator, Term } from '../../syntax/tree';
+import { ALWAYS, NEVER, type Alternatives } from './builder';
+import { refuseNode, valueOf, whenKnown, whenNull } from './expressions';
+import { assuming, type Scope } from './scope';
+import { namesOf } from './sql-text';
+
+const OPPOSITE = { '=': '!=', '!=': '=', '<': '>=', '<=': '>', '>': '<=', '>=': '<' } as const;
+
+/** Up to this many constants after IN become comparisons; more become facts. */
+const SHORT_LIST = 3;
+
+type Part = (scope: Scope) => Alternatives;
+
+/** Each part is translated where those before it hold, which keeps the predicates that it defines small. */
+function allOf(parts: readonly Part[], scope: Scope): Alternatives {
+  let result = ALWAYS;
+  for (const part of parts) {
+    const known = result.length === 1 ? assuming(scope, result[0]!) : scope;
+    result = scope.builder.both(result, part(known), scope.context);
+  }
+  return result;
+}
+
+/** A conjunction is true if all parts are true, and false if one is false. */
+function conjunction(parts: readonly Part[], truth: boolean, scope: Scope): Alternatives {
+  return truth ? allOf(parts, scope) : parts.flatMap((part) => part(scope));
+}
+
+export function compare(
+  left: Term,
+  operator: ComparisonOperator,
+  right: Term,
+  truth: boolean,
+  span: Span,
+): Alternatives {
+  const test = { ...comparison(left, truth ? operator : OPPOSITE[operator], right), span };
+  if (isNull(left) || isNull(right)) return NEVER;
+  // An order comparison with null fails by itself, and what equals a known value is known.
+  if (test.operator !== '=' && test.operator !== '!=') return [[test]];
+  const guarded =
+    test.operator === '!='
+      ? [left, right]
+      : left.kind === 'variable' && right.kind === 'variable'
+        ? [left]
+        : [];
+  return whenKnown(guarded).map((known) => [test, ...known]);
+}
+
+function operatorOf(names: readonly Node[] | undefined): ComparisonOperator | undefined {
+  const name = namesOf(names).join('.').replace('<>', '!=');
+  return Object.hasOwn(OPPOSITE, name) ? (name as ComparisonOperator) : undefined;
+}
+
+const rowOf = (node: Node, scope: Scope): Term[] =>
+  ('RowExpr' in node ? (node.RowExpr.args ?? []) : [node]).map((item) => valueOf(item, scope));
+
+function compareRows(
+  left: readonly Term[],
+  operator: ComparisonOperator,
+  right: readonly Term[],
+  truth: boolean,
+  node: unknown,
+  scope: Scope,
+): Alternatives {
+  const { text } = scope.builder;
+  if (left.length !== right.length) {
+    throw text.error(
+      'arity-mismatch',
+      `This compares ${counted(left.length, 'value')} with ${right.length}.`,
+      node,
+    );
+  }
+  const span = text.spanOf(node);
+  if (left.length === 1) return compare(left[0]!, operator, right[0]!, truth, span);
+  if (operator !== '=' && operator !== '!=') throw text.refuse('An order comparison of rows', node);
+  const equal = truth === (operator === '=');
+  return conjunction(
+    left.map((term, index) => () => compare(term, '=', right[index]!, equal, span)),
+    equal,
+    scope,
+  );
+}
+
+function inList(node: A_Expr, items: readonly Node[], truth: boolean, scope: Scope): Alternatives {
+  const { builder } = scope;
+  const left = rowOf(node.lexpr!, scope);
+  const rows = items.map((item) => rowOf(item, scope));
+  const found = truth === (operatorOf(node.name) === '=');
+  const kind = rows[0]![0]?.kind;
+  const constants =
+    (kind === 'number' || kind === 'string') &&
+    rows.every((row) => row.length === 1 && row[0]!.kind === kind);
+  if (constants && rows.length > SHORT_LIST && left.length === 1 && left[0]!.kind === 'variable') {
+    const list = builder.predicate('list');
+    for (const row of rows) builder.add(atom(list, row), ALWAYS, []);
+    return found
+      ? [[positive(atom(list, left))]]
+      : whenKnown(left).map((known) => [...known, negative(atom(list, left))]);
+  }
+  const differences = rows.map((row) => (inner: Scope) => compareRows(left, '=', row, found, node, inner));
+  return conjunction(differences, !found, scope);
+}
+
+/** With a backslash as its escape character. */
+function patternOf(node: Node, scope: Scope): Term {
+  const { text } = scope.builder;
+  const hasEscape = 'FuncCall' in node && namesOf(node.FuncCall.funcname).at(-1) === 'like_escape';
+  const [pattern, escape = string('\\')] = (hasEscape ? (node.FuncCall.args ?? []) : [node]).map((part) =>
+    valueOf(part, scope),
+  );
+  if (!hasEscape && pattern!.kind !== 'string') return pattern!;
+  const mark = escape.kind === 'string' ? decodeString(escape.raw) : undefined;
+  if (pattern?.kind !== 'string' || mark === undefined || mark.length > 1) {
+    throw text.refuse('ESCAPE with anything but a constant pattern and one character', node);
+  }
+  let [rewritten, escaped] = ['', false];
+  for (const character of decodeString(pattern.raw)) {
+    const escapes: boolean = !escaped && character === mark;
+    if (!escapes)
+      rewritten += character === '\\' || (escaped && '%_'.includes(character)) ? `\\${character}` : character;
+    escaped = escapes;
+  }
+  if (escaped) throw text.error('syntax', 'A LIKE pattern cannot end with its escape character.', node);
+  return string(rewritten);
+}
+
+function like(node: A_Expr, truth: boolean, scope: Scope): Alternatives {
+  const args = [valueOf(node.lexpr!, scope), patternOf(node.rexpr!, scope)];
+  if (!args.every(isSimpleTerm)) throw scope.builder.text.refuse('LIKE on arithmetic', node);
+  const negated = truth === (namesOf(node.name)[0] === '!~~');
+  const span = scope.builder.text.spanOf(node);
+  return whenKnown(args).map((known) => [
+    ...(negated ? known : []),
+    { kind: 'builtin', name: '#like', negated, args, span },
+  ]);
+}
+
+function distinctFrom(node: A_Expr, distinct: boolean, scope: Scope): Alternatives {
+  const [left, right] = [valueOf(node.lexpr!, scope), valueOf(node.rexpr!, scope)];
+  const both = (first: Alternatives, second: Alternatives): Alternatives =>
+    scope.builder.both(first, second, scope.context);
+  const withNull = distinct
+    ? [...both(whenNull([left]), whenKnown([right])), ...both(whenKnown([left]), whenNull([right]))]
+    : both(whenNull([left]), whenNull([right]));
+  return [...compare(left, '!=', right, distinct, scope.builder.text.spanOf(node)), ...withNull];
+}
+
+function operation(node: A_Expr, truth: boolean, scope: Scope): Alternatives | undefined {
+  const items = node.rexpr && 'List' in node.rexpr ? node.rexpr.List.items! : [];
+  switch (node.kind) {
+    case 'AEXPR_OP': {
+      const operator = node.lexpr && operatorOf(node.name);
+      return (
+        operator &&
+        compareRows(rowOf(node.lexpr!, scope), operator, rowOf(node.rexpr!, scope), truth, node, scope)
+      );
+    }
+    case 'AEXPR_IN':
+      return inList(node, items, truth, scope);
+    case 'AEXPR_LIKE':
+      return like(node, truth, scope);
+    case 'AEXPR_DISTINCT':
+    case 'AEXPR_NOT_DISTINCT':
+      return distinctFrom(node, truth === (node.kind === 'AEXPR_DISTINCT'), scope);
+    case 'AEXPR_BETWEEN':
+    case 'AEXPR_NOT_BETWEEN': {
+      const inside = truth === (node.kind === 'AEXPR_BETWEEN');
+      const [value, span] = [valueOf(node.lexpr!, scope), scope.builder.text.spanOf(node)];
+      const bounds = items.map(
+        (bound, index) => () =>
+          compare(value, index === 0 ? '>=' : '<=', valueOf(bound, scope), inside, span),
+      );
+      return conjunction(bounds, inside, scope);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function subquery(link: SubLink, truth: boolean, scope: Scope): Alternatives | undefined {
+  const { builder, context } = scope;
+  const kind = link.subLinkType;
+  if (kind !== 'EXISTS_SUBLINK' && kind !== 'ANY_SUBLINK' && kind !== 'ALL_SUBLINK') return undefined;
+  const rows = scope.select(builder.text.selectOf(link.subselect!), { ...scope, counting: false });
+  if (kind === 'EXISTS_SUBLINK') return truth ? rows.bodies : [builder.not(rows.bodies, context)];
+
+  const operator = link.operName ? operatorOf(link.operName) : '=';
+  if (!operator)
+    throw builder.text.refuse(`The operator ${namesOf(link.operName).join('.')} before a subquery`, link);
+  const left = rowOf(link.testexpr!, scope);
+  const right = rows.columns.map(({ variable }) => variable);
+  const [only, other] = rows.bodies;
+  const body = only && !other ? only : [positive(builder.define('subquery', rows.bodies, context, right))];
+  const inner = assuming(scope, body);
+  const some = (condition: Alternatives): Alternatives => condition.map((test) => [...body, ...test]);
+
+  // One row settles it if it makes ANY true or ALL false. The opposite needs each row's test to have a known value.
+  const settling = kind === 'ANY_SUBLINK';
+  const settled = compareRows(left, operator, right, settling, link, inner);
+  if (truth === settling) return some(settled);
+  let open = [...settled, ...whenNull([...left, ...right])];
+  if (left.length > 1 && settling === (operator === '=')) {
+    const span = builder.text.spanOf(link);
+    const mayEqual =
+      (term: Term, index: number): Part =>
+      () => [...compare(term, '=', right[index]!, true, span), ...whenNull([term, right[index]!])];
+    open = [...allOf(left.map(mayEqual), inner)];
+  }
+  return [open.flatMap((test) => builder.not(some([test]), context))];
+}
+
+/** Comparisons first, since they join the tables. */
+function costOf(node: Node): number {
+  return 'A_Expr' in node && node.A_Expr.kind === 'AEXPR_OP' ? 0 : 1;
+}
+
+/** When the condition has this truth value, provided that the scope's context holds. */
+export function when(node: Node, truth: boolean, scope: Scope): Alternatives {
+  if ('BoolExpr' in node) {
+    const { boolop, args = [] } = node.BoolExpr;
+    if (boolop === 'NOT_EXPR') return when(args[0]!, !truth, scope);
+    const parts = args
+      .toSorted((left, right) => costOf(left) - costOf(right))
+      .map((part) => (inner: Scope) => when(part, truth, inner));
+    return conjunction(parts, truth === (boolop === 'AND_EXPR'), scope);
+  }
+  if ('NullTest' in node) {
+    const value = [valueOf(node.NullTest.arg!, scope)];
+    return truth === (node.NullTest.nulltesttype === 'IS_NULL') ? whenNull(value) : whenKnown(value);
+  }
+  if ('A_Const' in node && (node.A_Const.boolval || node.A_Const.isnull)) {
+    return node.A_Const.boolval && Boolean(node.A_Const.boolval.boolval) === truth ? ALWAYS : NEVER;
+  }
+  const result =
+    'A_Expr' in node
+      ? operation(node.A_Expr, truth, scope)
+      : 'SubLink' in node
+        ? subquery(node.SubLink, truth, scope)
+        : undefined;
+  if (result) return result;
+  const { text } = scope.builder;
+  if ('ColumnRef' in node || 'A_Const' in node)
+    throw text.refuse('A value as a condition', node, "Compare it, as in active = 'true'.");
+  throw refuseNode(node, text);
+}
