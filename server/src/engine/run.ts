@@ -77,6 +77,12 @@ export class Run {
     return this.solver.solve({ ...request, signal: this.signal });
   }
 
+  stream(request: Omit<SolveRequest, 'signal'>): AsyncIterable<Model> {
+    this.check();
+    this.count('solver calls');
+    return this.solver.stream({ ...request, signal: this.signal });
+  }
+
   end(): void {
     clearTimeout(this.timer);
   }

@@ -1,0 +1,144 @@
+// Fetches the ground constraints among the rows in doubt, as numbers.
+import { type Dependency, type Implied, type Preference, predicateKey } from '../../analysis/program';
+import { columnNames } from '../../data/sql';
+import type { Atom } from '../../syntax/tree';
+import { append } from '../grouping';
+import type { Relation } from '../sql/relation';
+import type { Named, Store } from '../sql/store';
+import type { Clause, Group } from './conflicts';
+import type { Numbered } from './scopes';
+import { comparedRows, determinantOf, type Rows, violationsOf } from './violations';
+
+/** The rows in doubt of each table, with `rid` and `atom`. */
+export type DoubtfulRows = ReadonlyMap<string, Relation>;
+
+const NONE: readonly number[] = [];
+
+export async function groundDependency(
+  store: Store,
+  { item: dependency, source }: Numbered<Dependency>,
+  doubtful: DoubtfulRows,
+): Promise<Group[]> {
+  const rows = doubtful.get(dependency.table)!;
+  if (rows.size === 0) return [];
+  const { dependent } = dependency;
+  const leastAtom = (columns: readonly string[]): string =>
+    `min(atom) OVER (${columns.length > 0 ? `PARTITION BY ${columns.join(', ')}` : ''})`;
+  const determinant = determinantOf(dependency);
+  const classOf = dependent === 'row' ? 'atom' : leastAtom([...determinant, `c${dependent}`]);
+  const [groupIds = [], classIds, atoms] = await store.integers(
+    `SELECT ${leastAtom(determinant)} AS g, ${classOf} AS k, atom ` +
+      `FROM ${comparedRows(dependency, rows)} AS t ORDER BY g, k, atom`,
+  );
+  const groups: Group[] = [];
+  for (let start = 0, end = 0; start < groupIds.length; start = end) {
+    const classes: number[][] = [];
+    for (; groupIds[end] === groupIds[start]; end++) {
+      if (classIds![end] === atoms![end]) classes.push([atoms![end]!]);
+      else classes.at(-1)!.push(atoms![end]!);
+    }
+    if (classes.length > 1) groups.push({ source, classes });
+  }
+  return groups;
+}
+
+/** The rows in doubt that match an atom on the right side in one way. */
+interface Matches {
+  readonly present: number[];
+  readonly others: number[];
+}
+
+export async function groundImplied(
+  store: Store,
+  { item: constraint, source }: Numbered<Implied>,
+  doubtful: DoubtfulRows,
+  reliableMatches: (target: Atom) => Rows,
+): Promise<Clause[]> {
+  const rowsOf = (atom: Atom): Relation => doubtful.get(predicateKey(atom))!;
+  if (constraint.body.some((atom) => rowsOf(atom).size === 0)) return [];
+  const violations = violationsOf(store.dialect, constraint, rowsOf, reliableMatches);
+  const items = violations.aliases.map((alias) => `${alias}.atom`);
+  const targets: Map<number, Matches>[] = [];
+  for (const target of constraint.head.filter((atom) => rowsOf(atom).size !== 0)) {
+    const { types } = rowsOf(target);
+    const columns = (unknown: boolean): string[] =>
+      columnNames(types.length).filter(
+        (_, column) => (target.args[column]!.kind === 'anonymous') === unknown,
+      );
+    const partition = columns(false).length > 0 ? `PARTITION BY ${columns(false).join(', ')}` : '';
+    const isCalled = `rid IS NOT NULL OR (${
+      columns(true)
+        .map((column) => `${column} IS NULL`)
+        .join(' AND ') || 'TRUE'
+    })`;
+    const matches = await store.define(
+      `SELECT *, min(atom) OVER (${partition}) AS first, CAST(${isCalled} AS INTEGER) AS called FROM ${rowsOf(target).from}`,
+    );
+    const firsts = { from: `(SELECT * FROM ${matches.from} WHERE atom = first)`, types };
+    const first = `${violations.lookUp(target.args, firsts)}.atom`;
+    items.push(first);
+    targets.push(await fetchMatches(store, matches, violations.select([first])));
+  }
+  const order = items.length > 0 ? ` ORDER BY ${items.map((_, index) => index + 1).join(', ')}` : '';
+  const columns = await store.integers(violations.select([...items, '0']) + order);
+  const left = columns.slice(0, constraint.body.length);
+  const clauses: Clause[] = [];
+  for (let row = 0; row < (columns[0]?.length ?? 0); row++) {
+    const absent = left.length === 1 ? [left[0]![row]!] : [...new Set(left.map((atoms) => atoms[row]!))];
+    const found = targets.flatMap((matches, index) => matches.get(columns[left.length + index]![row]!) ?? []);
+    const present =
+      found.length === 1 ? found[0]!.present : [...new Set(found.flatMap((match) => match.present))];
+    const others = found[0]?.others.length ? found[0].others : undefined;
+    const satisfiesItself = absent.some((atom) => present.includes(atom) || others?.includes(atom));
+    if (!satisfiesItself) clauses.push({ source, absent, present, others });
+  }
+  return clauses;
+}
+
+async function fetchMatches(store: Store, matches: Named, wanted: string): Promise<Map<number, Matches>> {
+  const [firsts = [], atoms, called] = await store.integers(
+    `SELECT first, atom, called FROM ${matches.from} WHERE first IN (${wanted}) ORDER BY atom`,
+  );
+  const byFirst = new Map<number, Matches>();
+  firsts.forEach((first, row) => {
+    if (!byFirst.has(first)) byFirst.set(first, { present: [], others: [] });
+    byFirst.get(first)![called![row] ? 'present' : 'others'].push(atoms![row]!);
+  });
+  return byFirst;
+}
+
+export async function groundPreference(
+  store: Store,
+  { item: { higher, lower }, source }: Numbered<Preference>,
+  pairs: Named,
+  doubtful: DoubtfulRows,
+): Promise<Clause[]> {
+  const [highers = NONE, lowers] = await store.integers(
+    `SELECT h.atom, l.atom FROM ${pairs.from} AS p JOIN ${doubtful.get(predicateKey(higher))!.from} AS h ON h.rid = p.higher ` +
+      `JOIN ${doubtful.get(predicateKey(lower))!.from} AS l ON l.rid = p.lower ORDER BY 1, 2`,
+  );
+  return Array.from(highers, (atom, row) => ({ source, absent: [lowers![row]!], present: [atom] }));
+}
+
+/**
+ * A padded row may call for a row that fills its own unknown columns. That row alone is then the smaller change,
+ * so the RIC may call for it too.
+ */
+export function withFillings(clauses: readonly Clause[], stored: Uint8Array): readonly Clause[] {
+  if (!clauses.some((clause) => clause.others)) return clauses;
+  const calls = new Map<number, number[]>();
+  for (const { absent, present } of clauses) {
+    for (const caller of absent.filter((atom) => !stored[atom]))
+      for (const called of present) if (!stored[called]) append(calls, caller, called);
+  }
+  return clauses.map((clause) => {
+    const padded = clause.present.find((atom) => !stored[atom]);
+    if (!clause.others || padded === undefined) return clause;
+    const reached = new Set([padded]);
+    for (const atom of reached) for (const called of calls.get(atom) ?? NONE) reached.add(called);
+    const rows = clause.others.filter((atom) => reached.has(atom));
+    if (rows.length === 0) return clause;
+    const others = clause.others.filter((atom) => !reached.has(atom));
+    return { ...clause, present: [...clause.present, ...rows], others, filling: { padded, rows } };
+  });
+}

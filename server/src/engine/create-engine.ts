@@ -1,0 +1,123 @@
+// The engine's front door. It picks the route for each call, and owns the database and the solver.
+import type { Program } from '../analysis/program';
+import { LocalDatabase } from '../data/duckdb';
+import { createSolver } from '../solver/clingo';
+import { UserError } from '../syntax/diagnostic';
+import type { Engine, RunOptions } from './engine';
+import { answerQuery } from './query/answer-query';
+import { checkConstraints } from './reports/check';
+import { explainAnswer } from './reports/explain';
+import { repairedDatabase } from './reports/repaired';
+import { describeRepairs } from './reports/repairs';
+import { Run } from './run';
+import { TypeClash } from './sql/expressions';
+import { Cache } from './tables/cache';
+import { integrationOf } from './tables/integration';
+import { LocalSession } from './tables/local-session';
+import { DEFAULT_TUNING, type Tuning } from './tuning';
+
+export function createEngine(changes: Partial<Tuning> = {}): Engine {
+  const tuning = { ...DEFAULT_TUNING, ...changes };
+  const solver = createSolver();
+  const cache = new Cache();
+  let opening: Promise<LocalDatabase> | undefined;
+  let lastSession: LocalSession | undefined;
+  let lastCall: Promise<unknown> = Promise.resolve();
+
+  function call<Result>(options: RunOptions, work: (run: Run) => Promise<Result>): Promise<Result> {
+    const result = lastCall.then(async () => {
+      const run = new Run(solver, options);
+      try {
+        options.signal?.throwIfAborted();
+        return await work(run);
+      } catch (error) {
+        // Whatever was interrupted fails in its own way.
+        run.signal.throwIfAborted();
+        throw error;
+      } finally {
+        run.end();
+      }
+    });
+    lastCall = result.catch(() => undefined);
+    return result;
+  }
+
+  async function onData<Result>(
+    program: Program,
+    run: Run,
+    work: (session: LocalSession) => Promise<Result>,
+  ): Promise<Result> {
+    const database = await (opening ??= LocalDatabase.open());
+    // The rows of a repaired database can be read until now.
+    await lastSession?.store.release();
+    await cache.trim();
+    const session = (lastSession = new LocalSession(
+      { database, cache, tuning, integrationOf },
+      program,
+      run,
+    ));
+    const interrupt = (): void => database.interrupt();
+    run.signal.addEventListener('abort', interrupt);
+    try {
+      return await work(session);
+    } catch (error) {
+      throw error instanceof TypeClash ? await withColumn(session, error) : error;
+    } finally {
+      run.signal.removeEventListener('abort', interrupt);
+    }
+  }
+
+  const withData = <Result>(
+    program: Program,
+    options: RunOptions,
+    work: (session: LocalSession) => Promise<Result>,
+  ): Promise<Result> => call(options, (run) => onData(program, run, work));
+
+  return {
+    query: (program, query, options = {}) =>
+      call(options, async (run) => {
+        const { approximate = false, route = 'auto' } = options;
+        if (program.kind === 'plain' && query.kind === 'query') {
+          return (await import('./plain/query')).answerPlainQuery(program, query, run, options);
+        }
+        if (route === 'auto')
+          return onData(program, run, (session) => answerQuery(session, query, approximate));
+        const { generatedQuestion } = await import('./generated-route');
+        const question = await generatedQuestion(program, query, route, options.semantics);
+        const result = await onData(question.program, run, (session) =>
+          answerQuery(session, question.query, approximate),
+        );
+        return { ...result, columns: question.columns };
+      }),
+    explain: (program, answer, options = {}) =>
+      program.kind === 'plain'
+        ? call(options, async (run) =>
+            (await import('./plain/explain')).explainPlain(program, answer, run, options),
+          )
+        : withData(program, options, (session) => explainAnswer(session, answer)),
+    check: (program, options = {}) => withData(program, options, checkConstraints),
+    repairs: (program, limit, options = {}) =>
+      withData(program, options, (session) => describeRepairs(session, limit)),
+    repaired: (program, which, options = {}) =>
+      withData(program, options, (session) => repairedDatabase(session, which)),
+    async close() {
+      await lastCall;
+      await solver.close();
+      (await opening)?.close();
+      opening = lastSession = undefined;
+    },
+  };
+}
+
+async function withColumn(session: LocalSession, { code, origin, use, span }: TypeClash): Promise<UserError> {
+  const table = origin && session.program.tables.get(origin.table);
+  if (!table) return new UserError(code, `Text cannot be ${use}.`, span);
+  const cell = await (await session.loaded(table.key)).firstNonNumber(origin.column);
+  const place = cell && `${cell.origin.file}${cell.origin.line ? `:${cell.origin.line}` : ''}`;
+  const cause = cell ? `, because of ${JSON.stringify(cell.value.slice(0, 80))} in ${place}` : '';
+  return new UserError(
+    code,
+    `The column ${table.columns![origin.column]!.name} of ${table.name} is text${cause}, so it cannot be ${use}.`,
+    span,
+  );
+}

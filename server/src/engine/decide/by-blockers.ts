@@ -1,0 +1,137 @@
+// Under denials alone, any rows without a conflict are part of some repair, and a row is absent from it if they
+// block that row. So a search near the answer decides it, however large its piece is.
+import type { Clause, Group } from '../conflicts/conflicts';
+import type { Derivation } from '../grounding/derivations';
+import { append } from '../grouping';
+import { isSelecting, type Piece, type RepairSpace } from '../pieces/space';
+import type { Budget } from './verdicts';
+
+const MAX_DEPTH = 500;
+
+/** Which class of a group the kept rows are of, and how many they are. */
+interface GroupState {
+  readonly group: Group;
+  chosen?: readonly number[];
+  kept: number;
+}
+
+interface Membership {
+  readonly state: GroupState;
+  readonly members: readonly number[];
+}
+
+export class BlockerSearch {
+  private readonly searchable = new Map<Piece, boolean>();
+  private readonly memberships = new Map<number, Membership[]>();
+  private readonly clauses = new Map<number, Clause[]>();
+  private readonly kept = new Set<number>();
+  private readonly trail: number[] = [];
+
+  constructor(private readonly space: RepairSpace) {}
+
+  applies(derivations: readonly Derivation[]): boolean {
+    if (this.space.costed) return false;
+    return derivations.every((derivation) =>
+      derivation.every((literal) => this.index(this.space.pieceOf(Math.abs(literal)))),
+    );
+  }
+
+  /** Whether some repair has one of the derivations. Undefined if the budget runs out. */
+  holdsInSome(derivations: readonly Derivation[], budget: Budget): boolean | undefined {
+    for (const derivation of derivations) {
+      // Rows to keep leave no choice, so they come first.
+      const found = this.satisfy(
+        derivation.toReversed().map((literal) => [literal]),
+        0,
+        0,
+        budget,
+      );
+      if (found !== false) return found;
+    }
+    return false;
+  }
+
+  holdsInAll(derivations: readonly Derivation[], budget: Budget): boolean | undefined {
+    const failures = derivations.map((derivation) => derivation.map((literal) => -literal));
+    const found = this.satisfy(failures, 0, 0, budget);
+    return found === undefined ? undefined : !found;
+  }
+
+  private index(piece: Piece): boolean {
+    let searchable = this.searchable.get(piece);
+    if (searchable !== undefined) return searchable;
+    searchable = piece.circuits.length === 0 && !isSelecting(piece) && this.space.hasOnlyDenials(piece);
+    this.searchable.set(piece, searchable);
+    if (!searchable) return false;
+    for (const clause of piece.clauses) for (const row of clause.absent) append(this.clauses, row, clause);
+    for (const group of piece.groups) {
+      const state = { group, kept: 0 };
+      for (const members of group.classes)
+        for (const row of members) append(this.memberships, row, { state, members });
+    }
+    return true;
+  }
+
+  /** Whether more rows can be kept so that a literal of each list, from `start` on, holds. It keeps none. */
+  private satisfy(
+    lists: readonly (readonly number[])[],
+    start: number,
+    depth: number,
+    budget: Budget,
+  ): boolean | undefined {
+    const holds = (literal: number): boolean =>
+      literal > 0 ? this.kept.has(literal) : this.isBlocked(-literal);
+    let next = start;
+    while (next < lists.length && lists[next]!.some(holds)) next++;
+    if (next === lists.length) return true;
+    if (depth > MAX_DEPTH || !budget.take(next - start)) return undefined;
+    for (const literal of lists[next]!) {
+      for (const rows of literal > 0 ? [[literal]] : this.blockersOf(-literal)) {
+        if (!budget.take(1)) return undefined;
+        const mark = this.trail.length;
+        const found = rows.every((row) => this.keep(row)) && this.satisfy(lists, next + 1, depth + 1, budget);
+        while (this.trail.length > mark) this.release(this.trail.pop()!);
+        if (found !== false) return found;
+      }
+    }
+    return false;
+  }
+
+  private *blockersOf(row: number): Iterable<readonly number[]> {
+    if (this.kept.has(row)) return;
+    for (const { state, members } of this.memberships.get(row) ?? []) {
+      if (state.kept > 0) continue;
+      for (const rivals of state.group.classes)
+        if (rivals !== members) for (const rival of rivals) yield [rival];
+    }
+    for (const { absent } of this.clauses.get(row) ?? []) yield absent.filter((other) => other !== row);
+  }
+
+  private isBlocked(row: number): boolean {
+    return (
+      (this.memberships.get(row) ?? []).some(
+        ({ state, members }) => state.kept > 0 && state.chosen !== members,
+      ) ||
+      (this.clauses.get(row) ?? []).some(({ absent }) =>
+        absent.every((other) => other === row || this.kept.has(other)),
+      )
+    );
+  }
+
+  private keep(row: number): boolean {
+    if (this.kept.has(row)) return true;
+    if (this.isBlocked(row)) return false;
+    this.kept.add(row);
+    this.trail.push(row);
+    for (const { state, members } of this.memberships.get(row) ?? []) {
+      state.chosen = members;
+      state.kept++;
+    }
+    return true;
+  }
+
+  private release(row: number): void {
+    this.kept.delete(row);
+    for (const { state } of this.memberships.get(row) ?? []) state.kept--;
+  }
+}

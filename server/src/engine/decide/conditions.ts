@@ -1,0 +1,122 @@
+// Derivations, restated as conditions on which outcome each piece takes.
+import type { Derivation } from '../grounding/derivations';
+import { complement, intersection, membersOf, type OutcomeSet, sizeOf } from '../pieces/outcome-set';
+import { blockOutcomes, listOutcomes, type Outcomes } from '../pieces/outcomes';
+import type { Piece, RepairSpace } from '../pieces/space';
+import type { Run } from '../run';
+import type { Tuning } from '../tuning';
+import type { Budget } from './verdicts';
+
+/** The piece takes one of these of its `count` outcomes. They are some, but not all. */
+export interface Choice {
+  readonly piece: number;
+  readonly count: number;
+  readonly set: OutcomeSet;
+}
+
+/** All its choices hold, each for another piece. So some repair satisfies it. */
+export interface Condition {
+  readonly choices: readonly Choice[];
+}
+
+export class KnownOutcomes {
+  /** By the piece's index; null for one that is not listed. */
+  private readonly outcomes: (Outcomes | null | undefined)[];
+
+  constructor(private readonly space: RepairSpace) {
+    this.outcomes = new Array(space.pieces.length);
+  }
+
+  /** Has the solver list the pieces of these derivations, where they are small. */
+  async list(run: Run, derivations: Iterable<readonly Derivation[]>, tuning: Tuning): Promise<void> {
+    const { space } = this;
+    const wanted = new Set<Piece>();
+    for (const alternatives of derivations) {
+      const unlisted = new Set<Piece>();
+      for (const derivation of alternatives) {
+        for (const literal of derivation) {
+          const index = space.indexOfPiece(Math.abs(literal));
+          if (!this.of(index)) unlisted.add(space.pieces[index]!);
+        }
+      }
+      const isSmall = ({ rows, residue }: Piece): boolean =>
+        rows.length <= tuning.listedPieceRows && !residue;
+      if ([...unlisted].every(isSmall)) for (const piece of unlisted) wanted.add(piece);
+    }
+    for (const [piece, outcomes] of await listOutcomes(run, space, [...wanted], tuning.listedRepairs + 1)) {
+      if (outcomes.count <= tuning.listedRepairs)
+        this.outcomes[space.indexOfPiece(piece.rows[0]!)] = outcomes;
+    }
+  }
+
+  /** Leaves out derivations that no repair has. Undefined if one of the pieces is not listed. */
+  conditionsOf(derivations: readonly Derivation[]): Condition[] | undefined {
+    const conditions: Condition[] = [];
+    for (const derivation of derivations) {
+      const choices: Choice[] = [];
+      let possible = true;
+      for (const literal of derivation) {
+        const row = Math.abs(literal);
+        const piece = this.space.indexOfPiece(row);
+        const outcomes = this.of(piece);
+        if (!outcomes) return undefined;
+        const { count } = outcomes;
+        const present = outcomes.present[this.space.placeOf(row)]!;
+        let set = literal > 0 ? present : complement(present);
+        const earlier = choices.findIndex((choice) => choice.piece === piece);
+        if (earlier >= 0) set = intersection(set, choices.splice(earlier, 1)[0]!.set);
+        const size = sizeOf(set, count);
+        if (size === 0) possible = false;
+        else if (size < count) choices.push({ piece, count, set });
+      }
+      if (possible) conditions.push({ choices });
+    }
+    return conditions;
+  }
+
+  private of(index: number): Outcomes | null {
+    let outcomes = this.outcomes[index];
+    if (outcomes === undefined) {
+      outcomes = this.outcomes[index] = blockOutcomes(this.space, this.space.pieces[index]!) ?? null;
+    }
+    return outcomes;
+  }
+}
+
+export interface Branches<Item> {
+  /** Those that do not depend on the piece. */
+  readonly common: readonly Item[];
+  /** For each outcome, what is left of those that it satisfies. */
+  readonly byOutcome: readonly (readonly Item[])[];
+}
+
+/** Splits on the piece that most of the conditions depend on. Undefined if the budget runs out. */
+export function branches<Item extends Condition>(
+  items: readonly Item[],
+  budget: Budget,
+): Branches<Item> | undefined {
+  const uses = new Map<number, number>();
+  let pivot: Choice | undefined;
+  for (const { choices } of items) {
+    for (const choice of choices) {
+      const count = (uses.get(choice.piece) ?? 0) + 1;
+      uses.set(choice.piece, count);
+      if (!pivot || count > uses.get(pivot.piece)!) pivot = choice;
+    }
+  }
+  const { piece, count } = pivot!;
+  if (!budget.take(count)) return undefined;
+  const common: Item[] = [];
+  const byOutcome = Array.from({ length: count }, (): Item[] => []);
+  for (const item of items) {
+    const choice = item.choices.find((candidate) => candidate.piece === piece);
+    if (!choice) {
+      common.push(item);
+      continue;
+    }
+    if (!budget.take(sizeOf(choice.set, count))) return undefined;
+    const rest = { ...item, choices: item.choices.filter((other) => other !== choice) };
+    for (const outcome of membersOf(choice.set, count)) byOutcome[outcome]!.push(rest);
+  }
+  return { common, byOutcome };
+}

@@ -1,0 +1,64 @@
+// Decides goals by the cheapest means that will do: key blocks, a search for blocking rows, the listed repairs
+// of small pieces, and last the solver's own cautious and brave reasoning.
+import { type Derivation, Derivations } from '../grounding/derivations';
+import type { RepairSpace } from '../pieces/space';
+import type { Run } from '../run';
+import type { Tuning } from '../tuning';
+import { BlockerSearch } from './by-blockers';
+import { alwaysHolds } from './by-outcomes';
+import { decideBySolver } from './by-solver';
+import { KnownOutcomes } from './conditions';
+import { Budget, UNKNOWN, type Verdicts } from './verdicts';
+
+const GOALS_BETWEEN_CHECKS = 256;
+/** Work in proportion to the derivations is never too much. */
+const STEPS_PER_DERIVATION = 20;
+
+export function budgetFor(derivationCount: number, { searchSteps }: Tuning): Budget {
+  return new Budget(searchSteps && searchSteps + STEPS_PER_DERIVATION * derivationCount);
+}
+
+/** Each piece must have a repair. With `approximate`, it stops before the solver, and takes polynomial time. */
+export async function decide(
+  run: Run,
+  space: RepairSpace,
+  verdicts: Verdicts,
+  tuning: Tuning,
+  approximate = false,
+): Promise<void> {
+  const spelled = new Derivations(space.ground, tuning);
+  const outcomes = new KnownOutcomes(space);
+  const blockers = new BlockerSearch(space);
+  const byOutcomes = (index: number, derivations: readonly Derivation[]): void => {
+    const conditions = outcomes.conditionsOf(derivations);
+    if (!conditions) return;
+    verdicts.set('brave', index, conditions.length > 0);
+    verdicts.set('cautious', index, alwaysHolds(conditions, budgetFor(conditions.length, tuning)));
+  };
+  const byBlockers = (index: number, derivations: readonly Derivation[]): void => {
+    if (!blockers.applies(derivations)) return;
+    const budget = (): Budget => budgetFor(derivations.length, tuning);
+    if (verdicts.brave[index] === UNKNOWN)
+      verdicts.set('brave', index, blockers.holdsInSome(derivations, budget()));
+    if (verdicts.cautious[index] === UNKNOWN)
+      verdicts.set('cautious', index, blockers.holdsInAll(derivations, budget()));
+  };
+
+  const left = new Map<number, readonly Derivation[]>();
+  for (let index = 0; index < verdicts.goals.length; index++) {
+    if (index % GOALS_BETWEEN_CHECKS === 0) run.check();
+    const derivations = spelled.of(verdicts.goals[index]!);
+    if (!derivations) continue;
+    byOutcomes(index, derivations);
+    if (verdicts.isOpen(index)) byBlockers(index, derivations);
+    if (verdicts.isOpen(index)) left.set(index, derivations);
+  }
+  if (approximate) return;
+
+  await outcomes.list(run, left.values(), tuning);
+  for (const [index, derivations] of left) {
+    if (index % GOALS_BETWEEN_CHECKS === 0) run.check();
+    byOutcomes(index, derivations);
+  }
+  await decideBySolver(run, space, verdicts, tuning);
+}

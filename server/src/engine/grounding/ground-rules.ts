@@ -1,0 +1,63 @@
+/**
+ * Rules without variables. Atoms are numbered from 1: first the rows in doubt, which hold where they are
+ * present, then what is derived from them. A literal is an atom or its negative. What is sure is left out.
+ */
+export class GroundRules {
+  private readonly bodies: (number[][] | undefined)[] = [];
+  private readonly cycles: AtomRange[] = [];
+
+  constructor(readonly rowCount: number) {}
+
+  get lastAtom(): number {
+    return this.rowCount + this.bodies.length;
+  }
+
+  /** Numbers new atoms. One that never gets a rule stands for something unknown. */
+  reserve(count: number): void {
+    this.bodies.length += count;
+  }
+
+  /** One rule for each index; a 0 among the literals is none. */
+  add(heads: Int32Array, literals: readonly Int32Array[]): void {
+    for (let index = 0; index < heads.length; index++) {
+      const body: number[] = [];
+      for (const column of literals) if (column[index] !== 0) body.push(column[index]!);
+      const place = heads[index]! - this.rowCount - 1;
+      const known = this.bodies[place];
+      if (known) known.push(body);
+      else this.bodies[place] = [body];
+    }
+  }
+
+  isRow(atom: number): boolean {
+    return atom <= this.rowCount;
+  }
+
+  bodiesOf(derived: number): readonly (readonly number[])[] | undefined {
+    return this.bodies[derived - this.rowCount - 1];
+  }
+
+  /** These atoms may depend on each other. Any other depends only on atoms with lower numbers. */
+  markRecursive(range: AtomRange): void {
+    this.cycles.push(range);
+  }
+
+  recursiveRangeOf(atom: number): AtomRange | undefined {
+    return this.cycles.find(({ first, last }) => first <= atom && atom <= last);
+  }
+
+  /** The atoms and all that they depend on. */
+  cone(atoms: Iterable<number>): Set<number> {
+    const found = new Set(atoms);
+    for (const atom of found) {
+      if (this.isRow(atom)) continue;
+      for (const body of this.bodiesOf(atom) ?? []) for (const literal of body) found.add(Math.abs(literal));
+    }
+    return found;
+  }
+}
+
+export interface AtomRange {
+  readonly first: number;
+  readonly last: number;
+}

@@ -1,0 +1,110 @@
+// Which rules SQL can ground, and their instances as SELECTs.
+import { valueOfTerm } from '../../analysis/value';
+import { comparison, integer } from '../../syntax/build';
+import type { ArithmeticOperator, Atom, Builtin, Literal, Rule, Term } from '../../syntax/tree';
+import { termsOf } from '../../syntax/walk';
+import { Conjunction, type Test } from '../sql/conjunction';
+import type { Typed } from '../sql/expressions';
+import type { Relation } from '../sql/relation';
+import type { Dialect } from '../sql/store';
+
+const OPERATORS: Readonly<Record<string, ArithmeticOperator>> = {
+  '+': '+',
+  '-': '-',
+  '*': '*',
+  '/': '/',
+  '#mod': '\\',
+};
+
+/** Undefined if SQL has no counterpart. */
+function testsOfBuiltin(builtin: Builtin): Test[] | undefined {
+  const { name, args, negated, span } = builtin;
+  if (name === '#like') return [builtin];
+  const [first, second, third] = args as readonly [Term, Term, Term];
+  const equation = (result: Term, left: Term, operator: ArithmeticOperator, right: Term): Test => ({
+    ...comparison(result, '=', { kind: 'arithmetic', operator, left, right, span }),
+    negated,
+    span,
+  });
+  if (OPERATORS[name] && args.length === 3) return [equation(third, first, OPERATORS[name], second)];
+  if (name === '#prec') return [equation(second, first, '-', integer(1))];
+  if (name !== '#succ' || args.some((arg) => arg.kind === 'anonymous')) return undefined;
+  // Either argument may be the one that is known.
+  return [equation(second, first, '+', integer(1)), equation(first, second, '-', integer(1))];
+}
+
+function isSqlTerm(term: Term): boolean {
+  return (
+    ['variable', 'anonymous', 'arithmetic', 'minus'].includes(term.kind) || valueOfTerm(term) !== undefined
+  );
+}
+
+export function isSqlLiteral(literal: Literal): boolean {
+  if (literal.kind === 'aggregate' || !termsOf(literal).every(isSqlTerm)) return false;
+  return literal.kind !== 'builtin' || testsOfBuiltin(literal) !== undefined;
+}
+
+export function isSqlRule(rule: Rule): boolean {
+  return rule.head.length === 1 && termsOf(rule.head).every(isSqlTerm) && rule.body.every(isSqlLiteral);
+}
+
+export interface SqlBody {
+  readonly positive: readonly Atom[];
+  readonly negative: readonly Atom[];
+  readonly tests: readonly Test[];
+}
+
+export function sqlBody(body: readonly Literal[]): SqlBody {
+  const atoms = (negated: boolean): Atom[] =>
+    body.flatMap((literal) =>
+      literal.kind === 'literal' && literal.negated === negated ? [literal.atom] : [],
+    );
+  const tests = body.flatMap((literal) =>
+    literal.kind === 'comparison' ? [literal] : literal.kind === 'builtin' ? testsOfBuiltin(literal)! : [],
+  );
+  return { positive: atoms(false), negative: atoms(true), tests };
+}
+
+/**
+ * `sure` instances hold in every repair, `possible` ones are not known to fail in all, and `doubtful` ones are
+ * possible but not sure. For those, a negated atom of a doubtful relation must have no `_`.
+ */
+export type Reading = 'sure' | 'possible' | 'doubtful';
+
+export interface Instances {
+  readonly conjunction: Conjunction;
+  readonly head: readonly Typed[];
+  /** Of doubtful instances: the ground literals, each 0 where it is sure. */
+  readonly literals: readonly string[];
+}
+
+export function instancesOf(
+  dialect: Dialect,
+  rule: Rule,
+  relationOf: (atom: Atom) => Relation,
+  reading: Reading,
+): Instances {
+  const { positive, negative, tests } = sqlBody(rule.body);
+  const joined = positive.map((atom) => ({ args: atom.args, relation: relationOf(atom) }));
+  const conjunction = new Conjunction(dialect, joined, tests);
+  const literals = joined.flatMap(({ relation }, index) =>
+    relation.doubtful ? [`${conjunction.aliases[index]}.atom`] : [],
+  );
+  if (reading === 'sure') for (const literal of literals) conjunction.where(`${literal} = 0`);
+  for (const atom of negative) {
+    const relation = relationOf(atom);
+    if (reading === 'sure' || !relation.doubtful) {
+      conjunction.where(`NOT ${conjunction.exists(atom.args, relation)}`);
+    } else if (reading === 'possible') {
+      conjunction.where(`NOT ${conjunction.exists(atom.args, relation, (alias) => `${alias}.atom = 0`)}`);
+    } else {
+      const alias = conjunction.lookUp(atom.args, relation);
+      conjunction.where(`coalesce(${alias}.atom, 1) <> 0`);
+      literals.push(`-coalesce(${alias}.atom, 0)`);
+    }
+  }
+  if (reading === 'doubtful') {
+    conjunction.where(`(${literals.map((literal) => `${literal} <> 0`).join(' OR ') || 'FALSE'})`);
+  }
+  return { conjunction, head: rule.head[0]!.args.map((term) => conjunction.value(term)), literals };
+}

@@ -1,0 +1,53 @@
+// A piece with a circuit has no positive program. So its changes are guessed, and shown to be minimal by
+// saturation, as in Eiter and Gottlob, "On the computational cost of disjunctive logic programming".
+import type { Piece } from './space';
+import type { Writer } from './writer';
+
+export function writeBySaturation(writer: Writer, piece: Piece): void {
+  const { space } = writer;
+  for (const row of piece.rows) writer.rule([`{${writer.changed(row)}}`]);
+  writer.rule([], [violation(writer, piece, (literal) => writer.holds(literal))]);
+
+  // Every subset of the changes must either violate a constraint or be all of them.
+  const excused = writer.fresh();
+  const subset = new Map<number, { readonly taken: string; readonly left: string }>();
+  const same = piece.rows.map((row) => {
+    const changed = writer.changed(row);
+    const taken = writer.any([[excused, changed]]);
+    const left = writer.any([[excused], [`not ${changed}`]]);
+    writer.rule([taken, left], [changed]);
+    subset.set(row, { taken, left });
+    return writer.any([[taken], [`not ${changed}`]]);
+  });
+  const inSubset = (literal: number): string =>
+    subset.get(Math.abs(literal))![literal > 0 === space.isStored(Math.abs(literal)) ? 'left' : 'taken'];
+  writer.rule([excused], same);
+  writer.rule([excused], [violation(writer, piece, inSubset)]);
+  writer.rule([], [`not ${excused}`]);
+}
+
+/** An atom that is derived if the rows, as `holds` spells them, violate a constraint. */
+function violation(writer: Writer, piece: Piece, holds: (literal: number) => string): string {
+  const violated = writer.any(
+    piece.clauses.map(({ absent, present, others = [] }) => [
+      ...absent.map(holds),
+      ...present.map((row) => holds(-row)),
+      ...others.map((row) => writer.holds(-row)),
+    ]),
+  );
+  for (const { classes } of piece.groups) {
+    const [first, ...rest] = classes.map((members) => writer.any(members.map((row) => [holds(row)])));
+    rest.reduce((earlier, chosen) => {
+      writer.rule([violated], [earlier, chosen]);
+      return writer.any([[earlier], [chosen]]);
+    }, first!);
+  }
+  for (const { rules } of piece.circuits) {
+    const names = new Map([[0, violated]]);
+    for (const { head } of rules) if (!names.has(head)) names.set(head, writer.fresh());
+    for (const { head, rows, derived } of rules) {
+      writer.rule([names.get(head)!], [...rows.map(holds), ...derived.map((atom) => names.get(atom)!)]);
+    }
+  }
+  return violated;
+}

@@ -1,0 +1,34 @@
+import { columnNames } from '../../data/sql';
+import { NO, type Verdicts, YES } from '../decide/verdicts';
+import type { Relation } from '../sql/relation';
+import type { Store } from '../sql/store';
+
+/** The rows that may be answers, with their verdicts in the columns `brave` and `cautious`, and their `atom`. */
+export type AnswerRelation = Pick<Relation, 'from' | 'types'>;
+
+export function allCautious({ from, types }: Relation): AnswerRelation {
+  const items = [...columnNames(types.length), `${YES} AS brave`, `${YES} AS cautious`, '0 AS atom'];
+  return { from: `(SELECT ${items.join(', ')} FROM ${from} AS t)`, types };
+}
+
+export async function withVerdicts(
+  store: Store,
+  { from, types }: Relation,
+  verdicts: Verdicts,
+): Promise<AnswerRelation> {
+  const possible = (column: Int32Array): Int32Array =>
+    column.filter((_, index) => verdicts.brave[index] !== NO);
+  const decided = await store.integerTable({
+    atom: possible(verdicts.goals),
+    brave: possible(verdicts.brave),
+    cautious: possible(verdicts.cautious),
+  });
+  const items = (brave: string, cautious: string): string =>
+    [...columnNames(types.length), brave, cautious, 'atom'].join(', ');
+  return {
+    from:
+      `(SELECT ${items(`${YES} AS brave`, `${YES} AS cautious`)} FROM ${from} AS t WHERE atom = 0 UNION ALL ` +
+      `SELECT ${items('brave', 'cautious')} FROM ${from} AS t JOIN ${decided} AS v USING (atom))`,
+    types,
+  };
+}

@@ -1,0 +1,69 @@
+// Whether there is a repair at all, and what is to blame if there is none.
+import type { Program } from '../../analysis/program';
+import { counted, inWords } from '../../analysis/report';
+import { UserError } from '../../syntax/diagnostic';
+import { lineOf, type Span, textOf } from '../../syntax/source';
+import { allOf, type Conflicts, rowsOf, sourcesOf } from '../conflicts/conflicts';
+import { connectedGroups } from '../grouping';
+import { solveEach } from '../pieces/calls';
+import { writePieces } from '../pieces/encode';
+import { mayHaveNoRepair, type Piece, type RepairSpace } from '../pieces/space';
+import type { Inconsistency } from '../results';
+import type { Run } from '../run';
+
+const STATEMENTS_NAMED = 4;
+const LONGEST_QUOTE = 60;
+
+function quoted(span: Span): string {
+  const text = textOf(span).replace(/\s+/g, ' ');
+  return `\`${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}\` (line ${lineOf(span)})`;
+}
+
+export class NoRepair extends UserError {
+  readonly inconsistency: Inconsistency;
+
+  constructor(spans: readonly Span[]) {
+    const blamed = [...new Set(spans)].sort((left, right) => left.start - right.start);
+    const named = blamed.slice(0, STATEMENTS_NAMED).map(quoted);
+    if (blamed.length > named.length) named.push(counted(blamed.length - named.length, 'more statement'));
+    const message = `There is no repair: ${inWords(named)} cannot ${blamed.length > 1 ? 'hold together' : 'hold'}.`;
+    super('no-repair', message, blamed[0]);
+    this.inconsistency = { message, blamed };
+  }
+}
+
+/** The statements of all constraints that are connected with these rows. */
+export function statementsAround(program: Program, whole: Conflicts, rows: readonly number[]): Span[] {
+  const sources = sourcesOf(program);
+  const start = { source: -1, absent: rows, present: [] };
+  const [connected] = connectedGroups([start, ...allOf(whole)], rowsOf);
+  return [...new Set(connected!.slice(1).map(({ source }) => source))].map((source) => sources[source]!);
+}
+
+export function blame(
+  program: Program,
+  whole: Conflicts,
+  { rows, clauses, selectors, residue }: Piece,
+): NoRepair {
+  const sources = sourcesOf(program);
+  return new NoRepair([
+    ...clauses.map(({ source }) => sources[source]!),
+    ...statementsAround(program, whole, rows),
+    ...selectors.filter(({ penalty }) => !penalty).map(({ span }) => span),
+    ...(residue?.risks ?? []),
+  ]);
+}
+
+export async function pieceWithoutRepair(
+  run: Run,
+  space: RepairSpace,
+  perCall: number,
+): Promise<Piece | undefined> {
+  const pieces = space.pieces.filter(mayHaveNoRepair);
+  const programs = pieces.map((piece) => writePieces(space, [piece], false).text());
+  let first = Infinity;
+  await solveEach(run, programs, 'models', perCall, (index, labels) => {
+    if (!labels) first = Math.min(first, index);
+  });
+  return pieces[first];
+}

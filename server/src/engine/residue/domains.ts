@@ -1,0 +1,137 @@
+// Finds which values can meet in the solver's rules, and what is done with them.
+import { predicateKey } from '../../analysis/program';
+import { type Value, valueOfTerm } from '../../analysis/value';
+import type { Span } from '../../syntax/source';
+import type { Rule, Term } from '../../syntax/tree';
+import { type TreeNode, visit } from '../../syntax/walk';
+import type { ColumnType } from '../sql/expressions';
+
+/** Columns, variables and constants whose values flow into each other. */
+export class Domain {
+  values: Value[] = [];
+  /** Where its values are first put in order. */
+  ordered?: Span;
+  /** Where they first go into arithmetic. */
+  calculated?: Span;
+  /** Where the solver first makes numbers for it. */
+  computed?: Span;
+  origin: ColumnType['origin'];
+  private mergedInto?: Domain;
+
+  get root(): Domain {
+    if (!this.mergedInto) return this;
+    return (this.mergedInto = this.mergedInto.root);
+  }
+
+  merge(other: Domain): void {
+    const [large, small] = [this.root, other.root].sort(
+      (left, right) => right.values.length - left.values.length,
+    ) as [Domain, Domain];
+    if (large === small) return;
+    for (const value of small.values) large.values.push(value);
+    large.ordered ??= small.ordered;
+    large.calculated ??= small.calculated;
+    large.computed ??= small.computed;
+    large.origin ??= small.origin;
+    small.values = [];
+    small.mergedInto = large;
+  }
+}
+
+const NUMERIC_BUILTINS = new Set(['+', '-', '*', '/', '#int', '#succ', '#prec', '#mod', '#absdiff']);
+
+export class Domains {
+  private readonly named = new Map<string, Domain>();
+  /** Each term must be an object of its own. */
+  private readonly ofTerms = new Map<Term, Domain>();
+  /** All that stands inside a function term or a list. */
+  private readonly nested = new Domain();
+
+  constructor(rules: readonly Rule[]) {
+    rules.forEach((rule, index) => visit(rule, (node) => this.note(node, index)));
+  }
+
+  ofColumn(key: string, column: number): Domain {
+    return this.byName(`${key} ${column}`);
+  }
+
+  knows(term: Term): boolean {
+    return this.ofTerms.has(term);
+  }
+
+  ofTerm(term: Term): Domain {
+    return this.ofTerms.get(term)!.root;
+  }
+
+  private byName(name: string): Domain {
+    if (!this.named.has(name)) this.named.set(name, new Domain());
+    return this.named.get(name)!.root;
+  }
+
+  private note(node: TreeNode, rule: number): void {
+    const of = (term: Term): Domain => this.register(term, rule);
+    const calculate = (terms: readonly Term[]): void =>
+      terms.forEach((term) => (of(term).calculated ??= node.span));
+    switch (node.kind) {
+      case 'atom':
+        node.args.forEach((arg, column) => of(arg).merge(this.ofColumn(predicateKey(node), column)));
+        break;
+      case 'comparison':
+        of(node.left).merge(of(node.right));
+        if (node.operator !== '=' && node.operator !== '!=') of(node.left).ordered ??= node.span;
+        break;
+      case 'arithmetic':
+      case 'minus':
+      case 'range':
+        of(node).computed ??= node.span;
+        calculate(
+          node.kind === 'minus'
+            ? [node.operand]
+            : node.kind === 'range'
+              ? [node.from, node.to]
+              : [node.left, node.right],
+        );
+        break;
+      case 'function':
+      case 'list':
+        for (const part of node.kind === 'list' && node.tail
+          ? [...node.items, node.tail]
+          : node.kind === 'list'
+            ? node.items
+            : node.args) {
+          of(part).merge(this.nested);
+        }
+        break;
+      case 'builtin':
+        if (NUMERIC_BUILTINS.has(node.name)) calculate(node.args);
+        else for (const arg of node.args) of(arg).merge(this.nested);
+        break;
+      case 'choice':
+      case 'aggregate': {
+        const guards = [node.left, node.right].flatMap((guard) => guard?.term ?? []);
+        const elements = node.kind === 'aggregate' ? node.elements : [];
+        for (const { terms } of elements) terms.forEach(of);
+        const firsts = elements.flatMap(({ terms }) => terms.slice(0, 1));
+        if (node.kind === 'aggregate' && (node.function === 'min' || node.function === 'max')) {
+          const all = new Domain();
+          for (const term of [...firsts, ...guards]) all.merge(of(term));
+          all.root.ordered ??= node.span;
+        } else {
+          for (const guard of guards) of(guard).computed ??= node.span;
+          if (node.kind === 'aggregate' && node.function !== 'count') calculate(firsts);
+        }
+        break;
+      }
+    }
+  }
+
+  private register(term: Term, rule: number): Domain {
+    if (!this.ofTerms.has(term)) {
+      const domain = term.kind === 'variable' ? this.byName(`${rule}:${term.name}`) : new Domain();
+      const value = valueOfTerm(term);
+      if (value !== undefined) domain.values.push(value);
+      this.ofTerms.set(term, domain);
+    }
+    return this.ofTerm(term);
+  }
+}

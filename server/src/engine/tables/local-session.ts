@@ -1,0 +1,116 @@
+// Tables loaded into the embedded database, where they stay for as long as their sources do not change.
+import type { Program, Table } from '../../analysis/program';
+import type { Value } from '../../analysis/value';
+import type { LocalDatabase } from '../../data/duckdb';
+import { loadTable, sourceVersion } from '../../data/load';
+import type { LoadedTable } from '../../data/tables';
+import type { Run } from '../run';
+import type { Relation } from '../sql/relation';
+import { LocalStore, type Store } from '../sql/store';
+import type { Tuning } from '../tuning';
+import type { Cache } from './cache';
+import { type Session, storedRelation } from './session';
+
+/** How the rows of an integrated table come about. */
+export interface Integration {
+  /** The tables that its rules read, as they are before any rule has run. */
+  readonly inputs: readonly Table[];
+  readonly recipe: unknown;
+  rows(): Promise<Value[][]>;
+}
+
+export interface Workshop {
+  readonly database: LocalDatabase;
+  readonly cache: Cache;
+  readonly tuning: Tuning;
+  integrationOf(session: LocalSession, table: Table): Integration;
+}
+
+/** Equal for statements that differ only in their place. */
+function fingerprint(recipe: unknown): string {
+  return JSON.stringify(recipe, (key, value: unknown) => (key === 'span' ? undefined : value));
+}
+
+export class LocalSession implements Session {
+  readonly store: LocalStore;
+  readonly local: LocalStore;
+  readonly tuning: Tuning;
+  private readonly tables: Map<string, LoadedTable>;
+  private readonly volatile: Set<string>;
+
+  constructor(
+    private readonly workshop: Workshop,
+    readonly program: Program,
+    readonly run: Run,
+    parent?: LocalSession,
+  ) {
+    this.store = this.local = parent?.store ?? new LocalStore(workshop.database, run);
+    this.tuning = workshop.tuning;
+    this.tables = parent?.tables ?? new Map();
+    this.volatile = parent?.volatile ?? new Set();
+  }
+
+  /** For a program in which the same keys name the same tables. */
+  withProgram(program: Program): LocalSession {
+    return new LocalSession(this.workshop, program, this.run, this);
+  }
+
+  async table(key: string): Promise<Relation> {
+    const loaded = await this.loaded(key);
+    return storedRelation(loaded, loaded.rowCount);
+  }
+
+  async loaded(key: string): Promise<LoadedTable> {
+    if (!this.tables.has(key)) this.tables.set(key, await this.load(this.program.tables.get(key)!));
+    return this.tables.get(key)!;
+  }
+
+  async remembered<Value>(
+    name: string,
+    tables: readonly string[],
+    recipe: unknown,
+    create: (store: Store) => Promise<Value>,
+  ): Promise<Value> {
+    // Each load makes a table of a new name.
+    const loads: string[] = [];
+    for (const key of tables) loads.push((await this.loaded(key)).from);
+    const version = tables.some((key) => this.volatile.has(key)) ? undefined : fingerprint([loads, recipe]);
+    // Scopes without a table have nothing else to tell them apart.
+    const slot = [
+      name,
+      this.program.documents[0]?.file.path,
+      ...(tables.length > 0 ? tables : [version]),
+    ].join('\n');
+    return this.workshop.cache.get(slot, version, async () => {
+      const store = new LocalStore(this.workshop.database, this.run);
+      try {
+        return { value: await create(store), release: () => store.release() };
+      } catch (error) {
+        await store.release();
+        throw error;
+      }
+    });
+  }
+
+  private async load(table: Table): Promise<LoadedTable> {
+    const { run, workshop } = this;
+    const integration = table.mapping.length > 0 ? workshop.integrationOf(this, table) : undefined;
+    const versions = await Promise.all([table, ...(integration?.inputs ?? [])].map(sourceVersion));
+    const version = versions.includes(undefined) ? undefined : fingerprint([versions, integration?.recipe]);
+    if (version === undefined) this.volatile.add(table.key);
+    const loaded = await workshop.cache.get(
+      ['table', table.span.file.path, table.key].join('\n'),
+      version,
+      async () => {
+        const mapped = await integration?.rows();
+        const access = { signal: run.signal, password: run.options.password };
+        const value = await run.stage('load', () => loadTable(workshop.database, table, access, mapped));
+        run.count('rows loaded', value.rowCount);
+        if (table.source?.kind === 'database') run.count('rows fetched', value.rowCount + value.merged);
+        return { value, release: () => value.drop() };
+      },
+    );
+    for (const note of loaded.notes) run.notes.add(note);
+    return loaded;
+  }
+}

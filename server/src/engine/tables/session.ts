@@ -1,0 +1,41 @@
+import type { Program } from '../../analysis/program';
+import type { SqlTable } from '../../data/tables';
+import type { Run } from '../run';
+import type { Relation } from '../sql/relation';
+import type { LocalStore, Store } from '../sql/store';
+import type { Tuning } from '../tuning';
+
+/** One call's access to a program's stored rows. */
+export interface Session {
+  readonly program: Program;
+  readonly run: Run;
+  readonly tuning: Tuning;
+  /** Where the tables are. */
+  readonly store: Store;
+  /** The embedded database. It is `store` too, unless the tables stay in PostgreSQL. */
+  readonly local: LocalStore;
+  /** With a column `rid`. */
+  table(key: string): Promise<Relation>;
+  /** What `create` makes from these tables, or made in an earlier call with the same rows and `recipe`. */
+  remembered<Value>(
+    name: string,
+    tables: readonly string[],
+    recipe: unknown,
+    create: (store: Store) => Promise<Value>,
+  ): Promise<Value>;
+}
+
+export function storedRelation({ table, from, types }: SqlTable, size?: number): Relation {
+  return {
+    from,
+    size,
+    doubtful: false,
+    types: types.map((type, column) => ({ ...type, origin: { table: table.key, column } })),
+  };
+}
+
+export async function storedTables(session: Session, keys: Iterable<string>): Promise<Map<string, Relation>> {
+  const tables = new Map<string, Relation>();
+  for (const key of keys) tables.set(key, await session.table(key));
+  return tables;
+}
