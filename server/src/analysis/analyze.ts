@@ -3,15 +3,19 @@ import type { Diagnostic } from '../syntax/diagnostic';
 import type { Rule, Statement } from '../syntax/tree';
 import { readMaxint, substituteConstants } from './constants';
 import { ConstraintReducer, predicatesOfConstraint } from './constraints';
+import { CycleFinder } from './cycles';
 import { type Headers, readDeclarations } from './declarations';
 import { checkProgram } from './diagnostics/all';
 import { dialectOf, isConstraintStatement, kindOfProgram } from './dialect';
 import type { Workspace } from './documents';
+import { hasSoundVariables, isFlatRule } from './flat-rules';
 import { type Policies, PolicyReader } from './policies';
 import type { Program } from './program';
 import { Report } from './report';
 import { Schema } from './schema';
+import { mayBeUnstratified, programGraph } from './strata';
 import { TableSorter } from './tables';
+import { usesOf } from './uses';
 
 type Contents = Pick<Program, 'rules' | 'constraints'> & Policies;
 
@@ -22,8 +26,11 @@ export function analyze(workspace: Workspace, headers: Headers = new Map()): Pro
   const kind = kindOfProgram(written);
   const maxint = readMaxint(written, report);
   const declarations = readDeclarations(written, headers, report);
-  const schema = new Schema(written, declarations, report);
-  const resolved = written.map((statement) => schema.resolveLabels(statement));
+  const { atoms: uses, labelled } = usesOf(written);
+  const schema = new Schema(written, uses, declarations, report);
+  const resolved = written.map((statement) =>
+    labelled.has(statement) ? schema.resolveLabels(statement) : statement,
+  );
   const sorter = new TableSorter(declarations, schema, maxint, report);
   const rules = resolved.filter((statement) => statement.kind === 'rule');
 
@@ -41,7 +48,10 @@ export function analyze(workspace: Workspace, headers: Headers = new Map()): Pro
       : { rules, constraints: [], forbidden: [], costs: [], preferences: [], semantics: 'subset' }),
     diagnostics: [],
   };
-  checkProgram(program, written, resolved, report);
+  const unusual = written.filter((statement) => !(isFlatRule(statement) && hasSoundVariables(statement)));
+  const relabelled = resolved.filter((statement, index) => statement !== written[index]);
+  const cycles = mayBeUnstratified(program) ? new CycleFinder(programGraph(program)) : undefined;
+  checkProgram({ program, written, unusual, relabelled, uses, cycles }, report);
   return {
     ...program,
     diagnostics: inReadingOrder([...workspace.diagnostics, ...report.diagnostics], workspace),

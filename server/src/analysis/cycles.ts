@@ -7,7 +7,7 @@ import { isInCycle, type RuleEdge, type RuleGraph } from './rule-graph';
 export const MAX_STEPS_SHOWN = 12;
 
 /** How many edges the searches of one analysis may look at, so that one huge cycle cannot stall the editor. */
-const SEARCH_BUDGET = 100_000;
+const SEARCH_BUDGET = 20_000;
 
 export interface SpelledCycle {
   /** `p → not q → p`, read as "p depends on not q, which depends on p". */

@@ -2,6 +2,7 @@
 import { makesDatabase, usesCore2 } from '../syntax/dialect';
 import type { ConstraintStatement, Statement } from '../syntax/tree';
 import { QUERY_PATH, type Workspace } from './documents';
+import { isFlatRule } from './flat-rules';
 import type { Program } from './program';
 
 export function isConstraintStatement(statement: Statement): statement is ConstraintStatement {
@@ -21,8 +22,9 @@ export function kindOfProgram(statements: readonly Statement[]): Program['kind']
 export function dialectOf({ documents, statements }: Workspace): Program['dialect'] {
   const stated = statements.find((statement) => statement.kind === 'dialect');
   if (stated) return stated.dialect;
+  const isCore2 = (statement: Statement): boolean => !isFlatRule(statement) && usesCore2(statement);
   const files = documents.filter((document) => document.file.path !== QUERY_PATH);
-  return files.some((document) => document.core2Spelling || document.statements.some(usesCore2))
+  return files.some((document) => document.core2Spelling || document.statements.some(isCore2))
     ? 'core2'
     : 'dlv';
 }

@@ -33,17 +33,25 @@ export function ruleGraph(
 ): RuleGraph {
   const nodes = new Map<string, Atom>();
   const edges: RuleEdge[] = [];
+  // Maps are much quicker when equal keys are one string, so each is kept as it was first made.
+  const keys = new Map<string, string>();
   const addNode = (atom: Atom): string => {
     const node = nodeOf(atom);
-    if (!nodes.has(node)) nodes.set(node, atom);
+    const known = keys.get(node);
+    if (known !== undefined) return known;
+    keys.set(node, node);
+    nodes.set(node, atom);
     return node;
   };
-  const heads = rules.map((rule) => headAtoms(rule).map(addNode));
-  rules.forEach((rule, index) => {
-    const addEdges = (literal: Literal, targets: readonly string[], inAggregate: boolean): void => {
+  const addEdges = (
+    rule: Rule,
+    body: readonly Literal[],
+    targets: readonly string[],
+    inAggregate = false,
+  ): void => {
+    for (const literal of body) {
       if (literal.kind === 'aggregate') {
-        for (const element of literal.elements)
-          for (const inner of element.condition) addEdges(inner, targets, true);
+        for (const element of literal.elements) addEdges(rule, element.condition, targets, true);
       } else if (literal.kind === 'literal') {
         const from = addNode(literal.atom);
         const kind = literal.modality
@@ -55,11 +63,14 @@ export function ruleGraph(
               : 'positive';
         for (const to of targets) edges.push({ from, to, kind, literal, rule });
       }
-    };
-    for (const literal of rule.body) addEdges(literal, heads[index]!, false);
-    rule.choice?.elements.forEach(({ condition }, element) => {
-      for (const literal of condition) addEdges(literal, [heads[index]![element]!], false);
-    });
+    }
+  };
+  const heads = rules.map((rule) => headAtoms(rule).map(addNode));
+  rules.forEach((rule, index) => {
+    addEdges(rule, rule.body, heads[index]!);
+    rule.choice?.elements.forEach(({ condition }, element) =>
+      addEdges(rule, condition, [heads[index]![element]!]),
+    );
   });
 
   const counted = detached.size === 0 ? edges : edges.filter((edge) => !detached.has(edge.from));

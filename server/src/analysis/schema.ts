@@ -2,11 +2,11 @@
 import { nearestName } from '../syntax/nearest-name';
 import type { Span } from '../syntax/source';
 import type { Atom, Name, Statement, Term } from '../syntax/tree';
-import { mapAtoms, visit } from '../syntax/walk';
+import { mapAtoms } from '../syntax/walk';
 import { type Declaration, numberedColumns } from './declarations';
-import { isPatternStatement } from './dialect';
 import { matchingColumns, normalizeName, spellColumn } from './names';
 import { counted, didYouMean, inWords, replaceWith, type Report } from './report';
+import type { Uses } from './uses';
 
 /** The columns that one predicate is taken to have. */
 export interface Layout {
@@ -20,19 +20,20 @@ const MAX_COLUMNS_LISTED = 12;
 const MAX_GUESSED_ARITY = 2000;
 
 export class Schema {
-  /** The numbers of arguments of each predicate's atoms that name no column. */
-  private readonly arities = new Map<string, Set<number>>();
   private readonly layouts = new Map<string, Layout>();
-  private readonly labelled = new Set<Statement>();
   /** For a table whose header is unread: the columns that are named, and how many its atoms need at least. */
   private readonly mentions = new Map<string, { names: Set<string>; least: number }>();
 
   constructor(
     statements: readonly Statement[],
+    private readonly uses: Uses['atoms'],
     private readonly declarations: ReadonlyMap<string, Declaration>,
     private readonly report: Report,
   ) {
-    for (const statement of statements) this.survey(statement);
+    const unread = [...declarations.keys()].filter((name) => this.isGuessed(name));
+    for (const name of unread)
+      for (const { labels } of uses.get(name) ?? []) if (labels) this.mention(name, labels);
+    if (unread.length > 0) for (const statement of statements) this.survey(statement);
   }
 
   /** Undefined, with a diagnostic, if no one predicate has that name. */
@@ -44,7 +45,7 @@ export class Schema {
 
   /** The statement with every argument in its position, and `_` in the columns that were left out. */
   resolveLabels(statement: Statement): Statement {
-    return this.labelled.has(statement) ? mapAtoms(statement, (atom) => this.resolveAtom(atom)) : statement;
+    return mapAtoms(statement, (atom) => (atom.labels ? this.resolveAtom(atom, atom.labels) : atom));
   }
 
   /** A table's bare name stands for all of its rows. */
@@ -62,21 +63,12 @@ export class Schema {
       mentionAll(statement.table, [...statement.determinant, ...statement.dependent]);
     if (statement.kind === 'foreign')
       for (const side of [statement.from, statement.to]) mentionAll(side.table, side.columns);
+  }
 
-    const isPattern = isPatternStatement(statement);
-    visit(statement, (node) => {
-      if (node.kind !== 'atom') return true;
-      const predicate = node.predicate.text;
-      if (node.labels) {
-        this.labelled.add(statement);
-        this.mention(predicate, node.labels);
-      } else if (!isPattern || node.args.length > 0) {
-        const arities = this.arities.get(predicate);
-        if (arities) arities.add(node.args.length);
-        else this.arities.set(predicate, new Set([node.args.length]));
-      }
-      return false;
-    });
+  /** The numbers of arguments of the predicate's atoms that name no column. */
+  private aritiesOf(predicate: string): number[] {
+    const atoms = this.uses.get(predicate) ?? [];
+    return [...new Set(atoms.filter((atom) => !atom.labels).map((atom) => atom.args.length))];
   }
 
   private mention(predicate: string, columns: readonly (Name | undefined)[]): void {
@@ -94,7 +86,7 @@ export class Schema {
   private createLayout(predicate: string, span: Span): Layout | undefined {
     const declaration = this.declarations.get(predicate);
     if (declaration && !declaration.columns) return this.guessLayout(predicate);
-    const arities = [...(this.arities.get(predicate) ?? [])];
+    const arities = declaration ? [] : this.aritiesOf(predicate);
     const columns =
       declaration?.columns ?? (arities.length === 1 ? numberedColumns(arities[0]!, span) : undefined);
     if (columns) {
@@ -106,7 +98,7 @@ export class Schema {
       const message = `${predicate} is used with ${counts} arguments, so its columns are unclear. Declare it with #table.`;
       this.report.error('arity-mismatch', span, message);
     } else {
-      const nearest = nearestName(predicate, [...this.declarations.keys(), ...this.arities.keys()]);
+      const nearest = nearestName(predicate, [...this.declarations.keys(), ...this.uses.keys()]);
       const advice = didYouMean(nearest) || ` Declare it: #table ${predicate}(…).`;
       this.report.error(
         'unknown-table',
@@ -151,7 +143,7 @@ export class Schema {
   private guessLayout(predicate: string): Layout {
     const { names = [], least = 0 } = this.mentions.get(predicate) ?? {};
     const named = [...names];
-    const [written] = this.arities.get(predicate) ?? [];
+    const [written] = this.aritiesOf(predicate);
     // One more column than is mentioned, since a reference seldom names all of its target.
     const arity = Math.max(written ?? least + named.length + 1, 1);
     const columns = Array.from({ length: arity }, (_, index) => String(index + 1));
@@ -166,10 +158,13 @@ export class Schema {
     return this.declarations.has(predicate) && !this.declarations.get(predicate)!.columns;
   }
 
-  private resolveAtom(written: Atom): Atom {
-    const { labels, ...atom } = written;
-    const layout = labels && this.layout(atom.predicate.text, atom.predicate.span);
-    if (!labels || !layout) return atom;
+  private resolveAtom(
+    { kind, predicate, strong, args, span }: Atom,
+    labels: readonly (Name | undefined)[],
+  ): Atom {
+    const atom = { kind, predicate, strong, args, span };
+    const layout = this.layout(predicate.text, predicate.span);
+    if (!layout) return atom;
     const given = new Map<number, Term>();
     atom.args.forEach((term, position) => {
       const label = labels[position];

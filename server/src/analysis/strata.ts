@@ -1,5 +1,6 @@
 // The graph of all of a program's rules, as diagnostics, hovers and pictures show it.
-import type { Rule } from '../syntax/tree';
+import type { Literal, Rule } from '../syntax/tree';
+import { headAtoms } from '../syntax/walk';
 import { annotatedNodes, referencePredicates } from './annotations';
 import type { Program } from './program';
 import { type RuleGraph, ruleGraph } from './rule-graph';
@@ -10,6 +11,18 @@ type Rules = Pick<Program, 'rules' | 'tables'>;
 export function allRules({ rules, tables }: Rules): readonly Rule[] {
   const mappings = [...tables.values()].flatMap((table) => table.mapping);
   return mappings.length === 0 ? rules : [...mappings, ...rules];
+}
+
+/** A quick test that spares most programs their graph: a cycle runs only through heads of rules with a body. */
+export function mayBeUnstratified(program: Rules): boolean {
+  const rules = allRules(program).filter((rule) => rule.body.length > 0 || rule.choice);
+  const heads = new Set<string>();
+  for (const rule of rules) for (const atom of headAtoms(rule)) heads.add(atom.predicate.text);
+  const isSuspect = (literal: Literal): boolean =>
+    literal.kind === 'literal'
+      ? (literal.negated || literal.modality !== undefined) && heads.has(literal.atom.predicate.text)
+      : literal.kind === 'aggregate';
+  return rules.some((rule) => rule.choice || rule.body.some(isSuspect));
 }
 
 const graphs = new WeakMap<readonly Rule[], RuleGraph>();

@@ -1,5 +1,3 @@
-import type { Statement } from '../../syntax/tree';
-import type { Program } from '../program';
 import type { Report } from '../report';
 import { arityMismatch } from './arity-mismatch';
 import { constraintOnDerived } from './constraint-on-derived';
@@ -13,7 +11,7 @@ import { preferenceCycle } from './preference-cycle';
 import { ricCycle } from './ric-cycle';
 import { ricNotNull } from './ric-not-null';
 import { singletonVariable } from './singleton-variable';
-import { usesOf } from './subject';
+import type { Subject } from './subject';
 import { undefinedPredicate } from './undefined-predicate';
 import { unsafeVariable } from './unsafe-variable';
 
@@ -35,12 +33,6 @@ const CHECKS = [
   singletonVariable,
 ];
 
-export function checkProgram(
-  program: Program,
-  written: readonly Statement[],
-  resolved: readonly Statement[],
-  report: Report,
-): void {
-  const subject = { program, written, resolved, uses: usesOf(resolved) };
+export function checkProgram(subject: Subject, report: Report): void {
   for (const check of CHECKS) check(subject, report);
 }

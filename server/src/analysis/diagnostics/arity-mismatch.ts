@@ -10,7 +10,8 @@ export function arityMismatch({ program, uses }: Subject, report: Report): void 
   const declared = new Map<string, Table>();
   for (const table of program.tables.values()) if (table.declared) declared.set(table.name, table);
 
-  for (const [name, atoms] of uses) {
+  for (const [name, all] of uses) {
+    const atoms = all.some(isLabelled) ? all.filter((atom) => !isLabelled(atom)) : all;
     const table = declared.get(name);
     if (table?.columns) {
       for (const atom of atoms)
@@ -31,6 +32,10 @@ export function arityMismatch({ program, uses }: Subject, report: Report): void 
       report[table ? 'error' : 'warning']('arity-mismatch', atom.span, message, related);
     }
   }
+}
+
+function isLabelled(atom: Atom): boolean {
+  return atom.labels !== undefined;
 }
 
 /** The first atom with the most frequent number of arguments. */

@@ -1,12 +1,10 @@
 import type { Span } from '../../syntax/source';
-import { CycleFinder } from '../cycles';
 import type { Report } from '../report';
-import { programGraph } from '../strata';
 import type { Subject } from './subject';
 
 /** Recursion through an aggregate has no agreed meaning, and recursion through a K-atom has none at all. */
-export function forbiddenRecursion({ program }: Subject, report: Report): void {
-  const finder = new CycleFinder(programGraph(program));
+export function forbiddenRecursion({ cycles: finder }: Subject, report: Report): void {
+  if (!finder) return;
   const reported = new Set<Span>();
   for (const edge of finder.edgesInCycles) {
     const { span, modality } = edge.literal;

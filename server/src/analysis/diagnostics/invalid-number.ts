@@ -10,10 +10,10 @@ export function fitsSolver(digits: string): boolean {
 }
 
 /** The numbers of a database file are exact at any size; those of a plain program are the solver's. */
-export function invalidNumber({ program, written }: Subject, report: Report): void {
+export function invalidNumber({ program, written, unusual }: Subject, report: Report): void {
   for (const weak of program.weakConstraints) checkWeights(weak, report);
   if (program.kind === 'database') return;
-  for (const statement of written) {
+  for (const statement of program.maxint === undefined ? unusual : written) {
     if (statement.kind === 'const') continue;
     const limit = statement.kind === 'limit' || program.dialect === 'core2' ? undefined : program.maxint;
     visit(statement, (node) => {

@@ -4,13 +4,18 @@ import { groupBy } from '../digraph';
 import { predicateKey } from '../program';
 import { relatedTo, type Report } from '../report';
 import { isRuleConstraint, ruleGraph } from '../rule-graph';
-import { programGraph } from '../strata';
 import type { Subject } from './subject';
+
+function hasModality(literal: Literal): boolean {
+  if (literal.kind === 'aggregate')
+    return literal.elements.some(({ condition }) => condition.some(hasModality));
+  return literal.kind === 'literal' && literal.modality !== undefined;
+}
 
 /** K-atoms are read off the repairs or answer sets, so nothing that chooses among those may depend on one. */
 export function misplacedModality({ program }: Subject, report: Report): void {
   const dependents = new Map<string, AtomLiteral>();
-  if (programGraph(program).edges.some((edge) => edge.kind === 'modal')) {
+  if (program.rules.some(({ body }) => body.some(hasModality))) {
     const { edges } = ruleGraph(program.rules);
     for (const { kind, to, literal } of edges)
       if (kind === 'modal' && !dependents.has(to)) dependents.set(to, literal);

@@ -1,11 +1,9 @@
 import type { Span } from '../../syntax/source';
-import { CycleFinder } from '../cycles';
 import type { Report } from '../report';
-import { programGraph } from '../strata';
 import type { Subject } from './subject';
 
-export function notStratified({ program }: Subject, report: Report): void {
-  const finder = new CycleFinder(programGraph(program));
+export function notStratified({ cycles: finder }: Subject, report: Report): void {
+  if (!finder) return;
   const reported = new Set<Span>();
   for (const edge of finder.edgesInCycles) {
     if (edge.kind !== 'negative' || reported.has(edge.literal.span)) continue;

@@ -3,16 +3,16 @@ import type { Statement } from '../../syntax/tree';
 import { variablesOf } from '../../syntax/walk';
 import { groupBy } from '../digraph';
 import { didYouMean, type Report } from '../report';
-import { isGroundFact, type Subject } from './subject';
+import type { Subject } from './subject';
 
 /** A query's variables are its output, so it has no singletons. */
 const CHECKED: ReadonlySet<Statement['kind']> = new Set(['rule', 'weak', 'implication', 'prefer'] as const);
 
 /** Runs after the checks for errors: a variable that one of them blames gets no hint as well. */
-export function singletonVariable({ written }: Subject, report: Report): void {
+export function singletonVariable({ unusual }: Subject, report: Report): void {
   const blamed = new Set(report.diagnostics.map((diagnostic) => diagnostic.span));
-  for (const statement of written) {
-    if (!CHECKED.has(statement.kind) || isGroundFact(statement)) continue;
+  for (const statement of unusual) {
+    if (!CHECKED.has(statement.kind)) continue;
     const occurrences = groupBy(variablesOf(statement), (variable) => variable.name);
     for (const [name, places] of occurrences) {
       const { span } = places[0]!;

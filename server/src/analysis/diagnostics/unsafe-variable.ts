@@ -1,16 +1,15 @@
 import { nearestName } from '../../syntax/nearest-name';
-import type { Atom, Literal, Statement } from '../../syntax/tree';
+import type { Atom, Literal, Statement, Term } from '../../syntax/tree';
 import { headAtoms, variableNames } from '../../syntax/walk';
 import { spellColumn } from '../names';
 import { predicateKey, type Program } from '../program';
 import { didYouMean, inWords, replaceWith, type Report } from '../report';
 import { type Unbound, unboundVariables } from '../safety';
-import { isGroundFact, type Subject } from './subject';
+import type { Subject } from './subject';
 
 /** Integrity constraints and costs have their own rules of safety, and are checked as they are reduced. */
-export function unsafeVariable({ program, written, resolved }: Subject, report: Report): void {
-  written.forEach((statement, index) => {
-    if (isGroundFact(statement)) return;
+export function unsafeVariable({ program, unusual, relabelled }: Subject, report: Report): void {
+  for (const statement of unusual) {
     const reported = new Set<string>();
     for (const term of unboundIn(statement)) {
       if (term.kind === 'anonymous') {
@@ -31,10 +30,10 @@ export function unsafeVariable({ program, written, resolved }: Subject, report: 
         );
       }
     }
-    const full = resolved[index]!;
-    if (full !== statement && full.kind === 'rule')
-      for (const atom of headAtoms(full)) reportOmittedColumns(program, atom, report);
-  });
+  }
+  for (const statement of relabelled)
+    if (statement.kind === 'rule')
+      for (const atom of headAtoms(statement)) reportOmittedColumns(program, atom, report);
 }
 
 function unboundIn(statement: Statement): Unbound[] {
@@ -64,11 +63,12 @@ function positiveAtoms(statement: Statement): Literal[] {
 
 function reportOmittedColumns(program: Program, atom: Atom, report: Report): void {
   // The `_` that stands for an omitted column has the place of the predicate's name.
-  const omitted = (program.tables.get(predicateKey(atom))?.columns ?? []).filter(
-    (_, index) => atom.args[index]!.span === atom.predicate.span,
-  );
-  const isTable = program.tables.has(predicateKey(atom));
-  if (isTable ? omitted.length === 0 : !atom.args.some((term) => term.span === atom.predicate.span)) return;
+  const isOmitted = (term: Term): boolean => term.span === atom.predicate.span;
+  if (!atom.args.some(isOmitted)) return;
+  const table = program.tables.get(predicateKey(atom));
+  // While the header is unread, the head may well give every column.
+  if (table && !table.columns) return;
+  const omitted = (table?.columns ?? []).filter((_, index) => isOmitted(atom.args[index]!));
   const missing = inWords(omitted.map((column) => spellColumn(column.name))) || 'a column';
   const message = `A head must give every column, and this one leaves out ${missing}. Write null for no value.`;
   report.error('unsafe-variable', atom.span, message);

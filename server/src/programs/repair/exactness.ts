@@ -2,14 +2,16 @@
 // with negation, and insert rows with nulls for them.
 import { constraintGraph, ricCycleOf, spellRicCycle } from '../../analysis/constraint-graph';
 import { blockedColumns, notNullColumn } from '../../analysis/describe';
+import { reachable } from '../../analysis/digraph';
 import { isNull } from '../../analysis/implications';
 import { type Implied, type IntegrityConstraint, predicateKey } from '../../analysis/program';
+import type { Atom } from '../../syntax/tree';
 import { termsOf } from '../../syntax/walk';
 import type { Caveat } from './generated';
 import type { Scope } from './scope';
 
 export function caveatsOf(scope: Scope): Caveat[] {
-  return [...cycleCaveats(scope), ...nullCaveats(scope)];
+  return [...cycleCaveats(scope), ...fillingCaveats(scope), ...nullCaveats(scope)];
 }
 
 function cycleCaveats({ constraints, preferences }: Scope): Caveat[] {
@@ -27,6 +29,44 @@ function cycleCaveats({ constraints, preferences }: Scope): Caveat[] {
       : 'RIC-cycle';
     const reason = `This reference is in a ${kind} (${spellRicCycle(cycle)}), so some answer sets may be no repairs.`;
     return [{ reason, span: constraint.statement.span }];
+  });
+}
+
+/** Inserting a row with nulls may call for a row that fills them, which then makes the first one needless. */
+function fillingCaveats({ program, constraints }: Scope): Caveat[] {
+  const uics = constraints.flatMap(({ core }) => core).filter((core): core is Implied => core.kind === 'uic');
+  const calledForBy = (key: string): string[] =>
+    uics
+      .filter(({ body }) => body.some((row) => predicateKey(row) === key))
+      .flatMap(({ head }) => head.map(predicateKey));
+  const canBeFilled = (target: Atom): boolean => {
+    const key = predicateKey(target);
+    const setOff = uics.filter((uic) =>
+      uic.body.some((row) => predicateKey(row) === key && matchesNulls(row, target, uic)),
+    );
+    return reachable(
+      setOff.flatMap(({ head }) => head.map(predicateKey)),
+      calledForBy,
+    ).has(key);
+  };
+  const reason =
+    'Through universal constraints, the row inserted for this reference can call for a row that fills its nulls, ' +
+    'so some repairs may have no answer set.';
+  return constraints
+    .filter(
+      ({ core: [ric] }) =>
+        ric?.kind === 'ric' && blockedColumns(program, ric).length === 0 && canBeFilled(ric.head[0]!),
+    )
+    .map(({ statement }) => ({ reason, span: statement.span }));
+}
+
+/** Whether an atom of a constraint matches a row that has null in the target's unknown columns, and is not exempt. */
+function matchesNulls(row: Atom, target: Atom, { exempting }: Implied): boolean {
+  return row.args.every((term, column) => {
+    if (target.args[column]!.kind !== 'anonymous') return true;
+    return term.kind === 'variable'
+      ? !exempting.includes(term.name)
+      : term.kind === 'anonymous' || isNull(term);
   });
 }
 

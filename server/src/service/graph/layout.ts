@@ -92,7 +92,17 @@ export function layOut(picture: Picture): Layout {
     const route = graph.edge(ids.get(edge.from)!, ids.get(edge.to)!, String(index)) as {
       points: Point[];
     } & Partial<Point>;
-    const inner = route.points.slice(1, -1);
+    // The curve only bends near its points, so the label's is doubled to lead the curve through it.
+    const half =
+      (Math.sign(route.points.at(-1)!.x - route.points[0]!.x) * textWidth(edge.label, NOTE_SIZE)) / 2;
+    const inner = route.points.slice(1, -1).flatMap(({ x, y }) =>
+      edge.label && x === route.x
+        ? [
+            { x: x - half, y },
+            { x: x + half, y },
+          ]
+        : [{ x, y }],
+    );
     const points = [
       sideOf(placed.get(edge.from)!, inner[0]!),
       ...inner,
