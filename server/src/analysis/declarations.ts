@@ -14,7 +14,7 @@ export type Headers = ReadonlyMap<string, readonly string[]>;
 
 export type Declaration = Pick<Table, 'name' | 'columns' | 'listsColumns' | 'source' | 'span'>;
 
-const COLUMN_TYPES: readonly ColumnType[] = ['text', 'integer', 'decimal', 'date'];
+export const COLUMN_TYPES: readonly ColumnType[] = ['text', 'integer', 'decimal', 'date'];
 
 export function numberedColumns(arity: number, span: Span): Column[] {
   return Array.from({ length: arity }, (_, index) => ({ name: String(index + 1), span }));

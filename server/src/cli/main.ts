@@ -4,6 +4,8 @@ import { version } from '../../../package.json';
 import { UserError } from '../syntax/diagnostic';
 import { registerCheck } from './commands/check';
 import { registerExplain } from './commands/explain';
+import { registerGenerate } from './commands/generate';
+import { registerGraph } from './commands/graph';
 import { registerQuery } from './commands/query';
 import { registerRepairs } from './commands/repairs';
 import { EXIT, exitWith, interruption, Stop } from './exit';
@@ -23,6 +25,8 @@ function createCommandLine(): Command {
   registerCheck(program);
   registerRepairs(program);
   registerExplain(program);
+  registerGenerate(program);
+  registerGraph(program);
   return addExamples(program, [
     'init students.csv > students.dl',
     'check students.dl',
