@@ -48,9 +48,11 @@ export interface Measurement {
 
 const GNU_TIME = process.platform === 'linux' && existsSync('/usr/bin/time') ? '/usr/bin/time' : undefined;
 const DEFAULT_CAP_SECONDS = 60;
-const MOST_RUNS = 5;
-// A contender runs again only while its runs so far, and the next, fit in this time.
-const SECONDS_FOR_REPEATS = 12;
+
+/** The longer a run takes, the less noise matters, and the fewer runs there is time for. */
+function runsFor(seconds: number): number {
+  return seconds < 0.5 ? 5 : seconds < 6 ? 3 : 1;
+}
 
 export function repairlog(...args: string[]): CommandLine {
   return [process.execPath, fileURLToPath(new URL('../dist/cli.cjs', import.meta.url)), ...args];
@@ -117,7 +119,7 @@ export async function measure({ quick, folder }: Bench, contender: Contender): P
       if (run.megabytes) peaks.push(run.megabytes);
     }
     times.push(seconds);
-  } while (!quick && times.length < MOST_RUNS && median(times) * (times.length + 1) < SECONDS_FOR_REPEATS);
+  } while (!quick && times.length < runsFor(times[0]!));
   const answers = contender.answers?.(outputs.map((output) => readFileSync(output, 'utf8'))).sort();
   return {
     seconds: median(times),

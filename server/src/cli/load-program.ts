@@ -7,7 +7,7 @@ import type { SourceFile } from '../syntax/source';
 import { encodeString } from '../syntax/strings';
 import type { Query, SqlQuery } from '../syntax/tree';
 import { EXIT, interruption, Stop } from './exit';
-import { printDiagnostics } from './messages';
+import { displayPath, printDiagnostics, printNote } from './messages';
 
 export interface LoadOptions {
   /** `--query`; the question mark may be left out. */
@@ -28,17 +28,19 @@ function adHocQuery({ query, sql }: LoadOptions): SourceFile[] {
   ];
 }
 
-/** Prints nothing, and gives the program even if it has errors. */
+/** Prints no diagnostics, and gives the program even if it has errors. */
 export async function readProgram(files: readonly string[], options: LoadOptions = {}): Promise<Program> {
   const { readSourceFile } = await import('../data/text-file');
   const { openProgram } = await import('../engine/open-program');
-  const paths = new Set(files.map((file) => resolve(file)));
-  const entries = [
-    ...[...paths].map((path) => readSourceFile(path)),
-    ...(options.extra ?? []),
-    ...adHocQuery(options),
-  ];
-  return openProgram(entries, { signal: interruption, headers: options.headers ?? 'all' });
+  const read = (path: string): SourceFile => {
+    const file = readSourceFile(path);
+    if (file.guessedEncoding)
+      printNote(`${displayPath(path)} is not UTF-8. It was read as ${file.guessedEncoding}.`);
+    return file;
+  };
+  const paths = [...new Set(files.map((file) => resolve(file)))];
+  const entries = [...paths.map(read), ...(options.extra ?? []), ...adHocQuery(options)];
+  return openProgram(entries, { signal: interruption, read, headers: options.headers ?? 'all' });
 }
 
 /** Prints the errors and warnings, and stops the command if there is an error. */

@@ -4,8 +4,10 @@ import { version } from '../../../package.json';
 import { UserError } from '../syntax/diagnostic';
 import { registerCheck } from './commands/check';
 import { registerExplain } from './commands/explain';
+import { registerFormat } from './commands/format';
 import { registerGenerate } from './commands/generate';
 import { registerGraph } from './commands/graph';
+import { registerLsp } from './commands/lsp';
 import { registerQuery } from './commands/query';
 import { registerRepairs } from './commands/repairs';
 import { EXIT, exitWith, interruption, Stop } from './exit';
@@ -27,6 +29,8 @@ function createCommandLine(): Command {
   registerExplain(program);
   registerGenerate(program);
   registerGraph(program);
+  registerFormat(program);
+  registerLsp(program);
   return addExamples(program, [
     'init students.csv > students.dl',
     'check students.dl',

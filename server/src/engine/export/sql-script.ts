@@ -4,21 +4,19 @@ import { groupBy, stronglyConnected } from '../../analysis/digraph';
 import type { Database, Program, Table } from '../../analysis/program';
 import { counted, inWords } from '../../analysis/report';
 import { isNumeral, scaleOf, type Value } from '../../analysis/value';
-import { kindOfDatabaseFile, withDatabase } from '../../data/databases/connect';
-import { localPath } from '../../data/databases/location';
-import { matchTable } from '../../data/databases/reader';
-import { pickColumns } from '../../data/pick-columns';
+import { type SourceNames, sourceNames } from '../../data/databases/source-names';
 import { quoteName, quoteText } from '../../data/sql';
 import type { DataAccess } from '../../data/tables';
 import { UserError } from '../../syntax/diagnostic';
 import type { RepairedDatabase, Row } from '../results';
 
 /** `standard` is for tables that come from files or facts, whose database is not known. */
-type Dialect = 'sqlite' | 'duckdb' | 'postgres' | 'standard';
+type Dialect = SourceNames['dialect'] | 'standard';
 
 /** A table with the quoted names that its database knows it by. */
 interface Target {
   readonly table: Table;
+  readonly dialect: Dialect;
   readonly name: string;
   readonly columns: readonly string[];
 }
@@ -67,27 +65,21 @@ function requireScriptable(changed: readonly Table[]): void {
   }
 }
 
-async function dialectOf(database: Database | undefined): Promise<Dialect> {
-  if (!database) return 'standard';
-  const path = localPath(database);
-  return path === undefined ? 'postgres' : (await kindOfDatabaseFile(path))!;
-}
-
 async function targetOf(table: Table, access: DataAccess): Promise<Target> {
-  const database = databaseOf(table);
-  if (!database) {
-    const name = quoteName(table.name.replace(/^"(.*)"$/s, '$1'));
-    return { table, name, columns: table.columns!.map((column) => quoteName(column.name)) };
+  if (databaseOf(table)) {
+    const { dialect, table: name, columns } = await sourceNames(table, access);
+    return { table, dialect, name, columns: columns.map(quoteName) };
   }
-  return withDatabase(database, access, async (reader) => {
-    const names = (await reader.catalogue()).filter(({ schema }) => !schema).map(({ name }) => name);
-    const source = await reader.source(table);
-    const columns = pickColumns(table, source).map((index) => quoteName(source.headers[index]!));
-    return { table, name: quoteName(matchTable(table, names)), columns };
-  });
+  const name = quoteName(table.name.replace(/^"(.*)"$/s, '$1'));
+  return {
+    table,
+    dialect: 'standard',
+    name,
+    columns: table.columns!.map((column) => quoteName(column.name)),
+  };
 }
 
-function literal(value: Value, { table }: Target, column: number, dialect: Dialect): string {
+function literal(value: Value, { table, dialect }: Target, column: number): string {
   if (value === null) return 'NULL';
   // A client that reads the script by lines may drop a carriage return, and NUL would end the statement.
   const character = dialect === 'sqlite' ? 'char' : 'chr';
@@ -104,21 +96,20 @@ function literal(value: Value, { table }: Target, column: number, dialect: Diale
     : value.digits;
 }
 
-function deletion(target: Target, rows: readonly Row[], dialect: Dialect): string {
+function deletion(target: Target, rows: readonly Row[]): string {
   const test = (value: Value, column: number): string => {
     if (value === null) return `${target.columns[column]} IS NULL`;
     // A column that ignores case would otherwise lose the rows that differ only in case.
-    const collation = dialect === 'sqlite' && !isNumeral(value) ? ' COLLATE BINARY' : '';
-    return `${target.columns[column]} = ${literal(value, target, column, dialect)}${collation}`;
+    const collation = target.dialect === 'sqlite' && !isNumeral(value) ? ' COLLATE BINARY' : '';
+    return `${target.columns[column]} = ${literal(value, target, column)}${collation}`;
   };
   const conditions = rows.map(({ values }) => `(${values.map(test).join(' AND ')})`);
   return `DELETE FROM ${target.name}\nWHERE ${conditions.join('\n   OR ')};\n`;
 }
 
-function insertion(target: Target, rows: readonly Row[], dialect: Dialect): string {
+function insertion(target: Target, rows: readonly Row[]): string {
   const tuples = rows.map(
-    ({ values }) =>
-      `  (${values.map((value, column) => literal(value, target, column, dialect)).join(', ')})`,
+    ({ values }) => `  (${values.map((value, column) => literal(value, target, column)).join(', ')})`,
   );
   return `INSERT INTO ${target.name} (${target.columns.join(', ')}) VALUES\n${tuples.join(',\n')};\n`;
 }
@@ -143,16 +134,15 @@ export async function* sqlScript(
   const [deleted, inserted] = [groupBy(changes.delete, keyOf), groupBy(changes.insert, keyOf)];
   const changed = referrersFirst(program).filter(({ key }) => deleted.has(key) || inserted.has(key));
   requireScriptable(changed);
-  const dialect = await dialectOf(changed[0] && databaseOf(changed[0]));
   const targets: Target[] = [];
   for (const table of changed) targets.push(await targetOf(table, access));
 
   function* statements(target: Target, rows: readonly Row[] = [], write: typeof deletion): Generator<string> {
     for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
-      yield write(target, rows.slice(start, start + ROWS_PER_STATEMENT), dialect);
+      yield write(target, rows.slice(start, start + ROWS_PER_STATEMENT));
     }
   }
-  yield `-- Deletes ${counted(changes.delete.length, 'row')} and inserts ${changes.insert.length}.\n${OPENING[dialect]}`;
+  yield `-- Deletes ${counted(changes.delete.length, 'row')} and inserts ${changes.insert.length}.\n${OPENING[targets[0]?.dialect ?? 'standard']}`;
   for (const target of targets) yield* statements(target, deleted.get(target.table.key), deletion);
   for (const target of targets.toReversed())
     yield* statements(target, inserted.get(target.table.key), insertion);
