@@ -4,14 +4,16 @@ import { groupBy, stronglyConnected } from '../../analysis/digraph';
 import type { Database, Program, Table } from '../../analysis/program';
 import { counted, inWords } from '../../analysis/report';
 import { isNumeral, scaleOf, type Value } from '../../analysis/value';
-import { type SourceNames, sourceNames } from '../../data/databases/source-names';
+import { withDatabase } from '../../data/databases/connect';
+import type { DatabaseReader } from '../../data/databases/reader';
+import { pickColumns } from '../../data/pick-columns';
 import { quoteName, quoteText } from '../../data/sql';
 import type { DataAccess } from '../../data/tables';
 import { UserError } from '../../syntax/diagnostic';
 import type { RepairedDatabase, Row } from '../results';
 
 /** `standard` is for tables that come from files or facts, whose database is not known. */
-type Dialect = SourceNames['dialect'] | 'standard';
+type Dialect = DatabaseReader['dialect'] | 'standard';
 
 /** A table with the quoted names that its database knows it by. */
 interface Target {
@@ -66,9 +68,13 @@ function requireScriptable(changed: readonly Table[]): void {
 }
 
 async function targetOf(table: Table, access: DataAccess): Promise<Target> {
-  if (databaseOf(table)) {
-    const { dialect, table: name, columns } = await sourceNames(table, access);
-    return { table, dialect, name, columns: columns.map(quoteName) };
+  const database = databaseOf(table);
+  if (database) {
+    return withDatabase(database, access, async (reader) => {
+      const source = await reader.source(table);
+      const columns = pickColumns(table, source).map((column) => quoteName(source.headers[column]!));
+      return { table, dialect: reader.dialect, name: source.relation!, columns };
+    });
   }
   const name = quoteName(table.name.replace(/^"(.*)"$/s, '$1'));
   return {
