@@ -23,9 +23,10 @@ type Contents = Pick<Program, 'rules' | 'constraints'> & Policies;
 export function analyze(workspace: Workspace, headers: Headers = new Map()): Program {
   const report = new Report();
   const written = substituteConstants(workspace.statements, report);
-  const kind = kindOfProgram(written);
-  const maxint = readMaxint(written, report);
-  const declarations = readDeclarations(written, headers, report);
+  const unusual = written.filter((statement) => !(isFlatRule(statement) && hasSoundVariables(statement)));
+  const kind = kindOfProgram(unusual);
+  const maxint = readMaxint(unusual, report);
+  const declarations = readDeclarations(unusual, headers, report);
   const { atoms: uses, labelled } = usesOf(written);
   const schema = new Schema(written, uses, declarations, report);
   const resolved = written.map((statement) =>
@@ -36,7 +37,7 @@ export function analyze(workspace: Workspace, headers: Headers = new Map()): Pro
 
   const program: Program = {
     kind,
-    dialect: kind === 'database' ? 'core2' : dialectOf(workspace),
+    dialect: kind === 'database' ? 'core2' : dialectOf(workspace, unusual),
     ...(maxint !== undefined && { maxint }),
     documents: workspace.documents,
     statements: workspace.statements,
@@ -48,7 +49,6 @@ export function analyze(workspace: Workspace, headers: Headers = new Map()): Pro
       : { rules, constraints: [], forbidden: [], costs: [], preferences: [], semantics: 'subset' }),
     diagnostics: [],
   };
-  const unusual = written.filter((statement) => !(isFlatRule(statement) && hasSoundVariables(statement)));
   const relabelled = resolved.filter((statement, index) => statement !== written[index]);
   const cycles = mayBeUnstratified(program) ? new CycleFinder(programGraph(program)) : undefined;
   checkProgram({ program, written, unusual, relabelled, uses, cycles }, report);

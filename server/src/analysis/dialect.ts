@@ -2,7 +2,6 @@
 import { makesDatabase, usesCore2 } from '../syntax/dialect';
 import type { ConstraintStatement, Statement } from '../syntax/tree';
 import { QUERY_PATH, type Workspace } from './documents';
-import { isFlatRule } from './flat-rules';
 import type { Program } from './program';
 
 export function isConstraintStatement(statement: Statement): statement is ConstraintStatement {
@@ -18,13 +17,15 @@ export function kindOfProgram(statements: readonly Statement[]): Program['kind']
   return statements.some(makesDatabase) ? 'database' : 'plain';
 }
 
-/** The dialect of a plain program. A query from the command line does not change what the files mean. */
-export function dialectOf({ documents, statements }: Workspace): Program['dialect'] {
+/**
+ * The dialect of a plain program, given at least those of its statements that are not flat rules. A query from
+ * the command line does not change what the files mean.
+ */
+export function dialectOf({ documents }: Workspace, statements: readonly Statement[]): Program['dialect'] {
   const stated = statements.find((statement) => statement.kind === 'dialect');
   if (stated) return stated.dialect;
-  const isCore2 = (statement: Statement): boolean => !isFlatRule(statement) && usesCore2(statement);
-  const files = documents.filter((document) => document.file.path !== QUERY_PATH);
-  return files.some((document) => document.core2Spelling || document.statements.some(isCore2))
+  const spelled = documents.some(({ file, core2Spelling }) => core2Spelling && file.path !== QUERY_PATH);
+  return spelled || statements.some((each) => each.span.file.path !== QUERY_PATH && usesCore2(each))
     ? 'core2'
     : 'dlv';
 }

@@ -3,7 +3,6 @@ import type { Program, Table } from '../analysis/program';
 import type { Value } from '../analysis/value';
 import type { DataAccess } from '../data/tables';
 import type { GeneratedProgram, RepairStyle, Target } from '../programs/repair/generated';
-import { magicRepairProgram, plainMagicProgram } from '../programs/repair/magic-program';
 import { printForNativeClingo, printGenerated } from '../programs/repair/print-generated';
 import { type Question, questionOfQuery, questionOfSql } from '../programs/repair/questions';
 import { repairProgram } from '../programs/repair/repair-program';
@@ -68,6 +67,7 @@ async function generate(
       'no-query',
       'A magic program is made for one query, and there is none. Write one, such as p(a, X)?',
     );
+  const { magicRepairProgram, plainMagicProgram } = await import('../programs/repair/magic-program');
   if (program.kind === 'database') return magicRepairProgram(program, await questionOf(program, asked));
   if (asked.kind === 'sql')
     throw new UserError(

@@ -1,4 +1,4 @@
-// The update program of Greco and others, Definition 7 of their paper on preferred repairs.
+// The update program of Greco and others, "Preferred Repairs for Inconsistent Databases", Definition 7.
 import { predicateKey } from '../../analysis/program';
 import { negative, positive, rule } from '../../syntax/build';
 import type { Atom, Literal } from '../../syntax/tree';
@@ -21,8 +21,8 @@ export function updateStyle({ deletable, insertable }: Scope, naming: Naming): S
 
   return {
     legend: [
-      'It follows the update program of Greco and others. For a table p, p_d holds the inserted rows, ' +
-        '-p_d the deleted ones, and p_r the repair.',
+      'It follows Greco, Sirangelo, Trubitsyna and Zumpano, "Preferred Repairs for Inconsistent Databases". ' +
+        'For a table p, p_d holds the inserted rows, -p_d the deleted ones, and p_r the repair.',
     ],
     deleted,
     changed: (row, change) => [positive(change === 'insert' ? inserted(row) : deleted(row))],
