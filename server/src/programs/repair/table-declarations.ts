@@ -52,7 +52,7 @@ function numberedDeclaration(table: Table, tables: readonly Table[]): Statement[
   return [{ kind: 'table', table: name(table.name), columns, options: [], span: GENERATED }];
 }
 
-function databaseDeclaration(database: Database, folder: string | undefined): Statement {
+export function databaseDeclaration(database: Database, folder: string | undefined): Statement {
   const { location } = database;
   const shown = isAbsolute(location) ? pathFrom(folder, location) : withoutPassword(location);
   return { kind: 'database', name: name(database.name), location: string(shown), span: GENERATED };
@@ -65,6 +65,6 @@ function withoutPassword(url: string): string {
     .replace(/[?&]$/, '');
 }
 
-function pathFrom(folder: string | undefined, path: string): string {
+export function pathFrom(folder: string | undefined, path: string): string {
   return (folder === undefined ? path : relative(folder, path)).split(sep).join('/');
 }
