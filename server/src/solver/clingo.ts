@@ -1,7 +1,7 @@
 // The solver: clingo in a small pool of threads.
 import { UserError } from '../syntax/diagnostic';
 import type { Job, PrintedModel } from './messages';
-import type { Model, SolveRequest, Solver } from './solver';
+import type { Bounds, Model, SolveRequest, Solver } from './solver';
 import { SolverThread } from './thread';
 
 export interface SolverLimits {
@@ -15,47 +15,52 @@ const DEFAULT_LIMITS: SolverLimits = { threads: 2, memoryBytes: 2 ** 31 };
 // Which models clingo prints depends on whether any weak constraint survives grounding. This one always does.
 const FREE_LOWEST_LEVEL = '\n#minimize{0@-2147483647}.';
 
+// By default a model differs little from the one before, and settles few candidates: the time is quadratic.
+const DIVERSE_MODELS = ['--sign-def=rnd', '--save-progress=0', '--restart-on-model'];
+
 function jobOf(request: SolveRequest, streamed: boolean): Job {
   const costed = request.program.includes(':~') || request.program.includes('#minimize');
-  const optimal = costed && !request.suboptimal;
+  const optimal = costed && !request.costBound;
   const consequences = request.mode !== 'models';
   const options = ['--warn=none', `--models=${consequences ? 0 : (request.limit ?? 0)}`];
   if (consequences) options.push(`--enum-mode=${request.mode}`);
   else if (request.project) options.push('--project=show');
-  if (costed) options.push(optimal ? '--opt-mode=optN' : '--opt-mode=enum');
+  if (costed)
+    options.push(optimal ? '--opt-mode=optN' : ['--opt-mode=enum', ...request.costBound!].join(','));
   if (optimal && !request.options?.some((option) => option.startsWith('--opt-strategy'))) {
     options.push('--opt-strategy=usc');
   }
+  if (consequences && !costed && !request.options) options.push(...DIVERSE_MODELS);
   if (consequences || optimal) options.push('--quiet=1');
   return {
     program: costed ? request.program + FREE_LOWEST_LEVEL : request.program,
     options: [...options, ...(request.options ?? [])],
     delivery: consequences ? 'last' : streamed ? 'each' : 'all',
-    costed,
+    output: costed ? 'costed models' : 'models',
   };
 }
 
-function splitAtoms(line: string): string[] {
+function splitUnquoted(line: string, separator: string): string[] {
   if (line === '') return [];
-  if (!line.includes('"')) return line.split(' ');
-  const atoms: string[] = [];
+  if (!line.includes('"')) return line.split(separator);
+  const parts: string[] = [];
   let start = 0;
   let quoted = false;
   for (let index = 0; index < line.length; index++) {
     const character = line[index];
     if (character === '\\') index++;
     else if (character === '"') quoted = !quoted;
-    else if (character === ' ' && !quoted) {
-      atoms.push(line.slice(start, index));
+    else if (character === separator && !quoted) {
+      parts.push(line.slice(start, index));
       start = index + 1;
     }
   }
-  atoms.push(line.slice(start));
-  return atoms;
+  parts.push(line.slice(start));
+  return parts;
 }
 
 function modelOf({ atoms, costs }: PrintedModel): Model {
-  return { atoms: splitAtoms(atoms), costs: costs.split(' ').slice(0, -1).map(Number) };
+  return { atoms: splitUnquoted(atoms, ' '), costs: costs.split(' ').slice(0, -1).map(Number) };
 }
 
 class ClingoSolver implements Solver {
@@ -81,6 +86,25 @@ class ClingoSolver implements Solver {
 
   async *stream(request: SolveRequest): AsyncGenerator<Model> {
     for await (const batch of this.run(jobOf(request, true), request.signal)) yield* batch.map(modelOf);
+  }
+
+  async bounds(program: string, signal?: AbortSignal): Promise<Bounds> {
+    const job: Job = {
+      program,
+      options: ['--warn=none', '--text'],
+      delivery: 'all',
+      output: 'ground program',
+    };
+    const certain = new Set<string>();
+    const possible = new Set<string>();
+    for await (const batch of this.run(job, signal)) {
+      for (const { atoms } of batch) {
+        const [term, condition] = splitUnquoted(atoms, ':');
+        possible.add(term!);
+        if (condition === undefined) certain.add(term!);
+      }
+    }
+    return { certain: [...certain], possible: [...possible] };
   }
 
   async close(): Promise<void> {

@@ -13,8 +13,8 @@ export interface Job {
   readonly options: readonly string[];
   /** `each` sends models as they come, `all` sends them at the end, and `last` sends only the last. */
   readonly delivery: 'each' | 'all' | 'last';
-  /** Whether a line of costs follows each model. */
-  readonly costed: boolean;
+  /** What clingo prints. Of a ground program, each `#show` statement is taken as a model. */
+  readonly output: 'models' | 'costed models' | 'ground program';
 }
 
 /** Lines of clingo's text output, which cross between threads faster than lists of atoms. */

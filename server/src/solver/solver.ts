@@ -7,8 +7,8 @@ export interface SolveRequest {
   readonly limit?: number;
   /** Counts answer sets that show the same atoms as one. */
   readonly project?: boolean;
-  /** Lists every answer set, optimal or not, with its costs. */
-  readonly suboptimal?: boolean;
+  /** Lists every answer set, optimal or not, whose costs do not exceed these in lexicographic order. */
+  readonly costBound?: readonly number[];
   /** More options for clingo. */
   readonly options?: readonly string[];
   /** Stops the solver, even while it grounds; `solve` then rejects with the signal's reason. */
@@ -22,11 +22,20 @@ export interface Model {
   readonly costs: readonly number[];
 }
 
+export interface Bounds {
+  /** Shown in every answer set, if there is one. */
+  readonly certain: readonly string[];
+  /** No answer set shows any other. */
+  readonly possible: readonly string[];
+}
+
 /** Under weak constraints, only optimal answer sets count, in every mode. */
 export interface Solver {
   /** No model means no answer set. Calls may overlap, and then use more than one core. */
   solve(request: SolveRequest): Promise<Model[]>;
   /** The same models as they are found. The search waits for a slow reader, and ends when the reader leaves. */
   stream(request: SolveRequest): AsyncIterable<Model>;
+  /** What grounding alone, with no search, tells about the terms of `#show term : body.` statements. */
+  bounds(program: string, signal?: AbortSignal): Promise<Bounds>;
   close(): Promise<void>;
 }

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
+import { Refusal, refusalIn } from '../programs/clingo/refusal';
 import { UserError } from '../syntax/diagnostic';
 import type { Failure, Job, PrintedModel, Report, ThreadSetup } from './messages';
 
@@ -28,6 +29,9 @@ function startWorker(memoryBytes: number, unread: Int32Array): Worker {
 }
 
 function errorOf({ cause, detail }: Failure, memoryBytes: number): UserError {
+  const overflowed = /Integer overflow|weight too large|divide result unrepresentable/i.test(detail);
+  const refusal = refusalIn(detail) ?? (overflowed ? new Refusal('integer-overflow') : undefined);
+  if (refusal) return refusal;
   switch (cause) {
     case 'memory':
       return new UserError(
@@ -43,12 +47,7 @@ function errorOf({ cause, detail }: Failure, memoryBytes: number): UserError {
     case 'output':
       return new UserError('solver-memory', 'There are too many answer sets to hold. Ask for fewer.');
     case 'refused':
-      return /overflow|too large|out of range/i.test(detail)
-        ? new UserError(
-            'integer-overflow',
-            'A sum of weights does not fit the 32-bit integers of the solver.',
-          )
-        : new UserError('solver', `The solver refused the program: ${detail.trim()}`);
+      return new UserError('solver', `The solver refused the program: ${detail.trim()}`);
   }
 }
 

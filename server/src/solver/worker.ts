@@ -13,6 +13,9 @@ const MAX_UNREAD_CHARACTERS = 1 << 20;
 const MAX_COLLECTED_CHARACTERS = 1 << 28;
 /** What holding a model costs besides its text, so that countless empty ones reach the limit too. */
 const MODEL_OVERHEAD = 64;
+const STACK_POINTER_EXPORT = 'M';
+const STACK_BYTES = 1 << 20;
+const STACK_MARGIN_BYTES = 4096;
 const FINISHED_STATUSES = new Set([0, 10, 20, 30]);
 
 // Arguments are copied to a small stack, so the program goes through a file. This one is in Emscripten's own
@@ -27,6 +30,7 @@ let inputOffset = 0;
 let errors: string[] = [];
 let outOfMemory = false;
 let memory: WebAssembly.Memory;
+let stackTop: number;
 let readLine: (line: string) => void;
 
 /** The names of the imports are minified, but the functions behind them keep theirs. */
@@ -59,9 +63,17 @@ async function load(): Promise<ClingoModule> {
       confine(imports.a);
       const instance = new WebAssembly.Instance(binary, imports);
       memory = Object.values(instance.exports).find((value) => value instanceof WebAssembly.Memory)!;
+      stackTop = (instance.exports[STACK_POINTER_EXPORT] as () => number)();
       done(instance);
     },
   });
+}
+
+/** Nothing stops clingo's stack from running into its static data, but the far end is zero until it is reached. */
+function stackOverflowed(): boolean {
+  return new Int32Array(memory.buffer, stackTop - STACK_BYTES, STACK_MARGIN_BYTES / 4).some(
+    (word) => word !== 0,
+  );
 }
 
 function sendWhenRead(model: PrintedModel): void {
@@ -88,8 +100,14 @@ function modelReader(costed: boolean, found: (model: PrintedModel) => void): (li
   };
 }
 
+function showReader(found: (model: PrintedModel) => void): (line: string) => void {
+  return (line) => {
+    if (line.startsWith('#show ')) found({ atoms: line.slice('#show '.length, -1), costs: '' });
+  };
+}
+
 function failureOf(error: unknown): Failure {
-  const detail = errors.join('\n') || String(error);
+  const detail = [...errors, String(error)].join('\n');
   if (outOfMemory || detail.includes('bad_alloc')) return { cause: 'memory', detail };
   const overflowed = error instanceof RangeError || error instanceof WebAssembly.RuntimeError;
   return { cause: overflowed ? 'depth' : 'refused', detail };
@@ -99,20 +117,24 @@ function run(clingo: ClingoModule, job: Job): void {
   let models: PrintedModel[] = [];
   let collected = 0;
   const end = (failure?: Failure): void => {
+    if (stackOverflowed()) failure = { cause: 'depth', detail: '' };
     const heapBytes = memory.buffer.byteLength;
     port.postMessage({ models: failure ? [] : models, end: { heapBytes, failure } } satisfies Report);
   };
-  readLine = modelReader(job.costed, (model) => {
-    if (job.delivery === 'each') return sendWhenRead(model);
+  // Emscripten swallows what a print callback throws, so the only way out of one is to end the thread.
+  const abandon = (): never => {
+    end({ cause: 'output', detail: '' });
+    return process.exit();
+  };
+  const found = (model: PrintedModel): void => {
+    if (job.delivery === 'each') return stackOverflowed() ? abandon() : sendWhenRead(model);
     if (job.delivery === 'last') models = [];
     else collected += model.atoms.length + MODEL_OVERHEAD;
     models.push(model);
-    if (collected > MAX_COLLECTED_CHARACTERS) {
-      // Emscripten swallows what a print callback throws, so the only way out is to end the thread.
-      end({ cause: 'output', detail: '' });
-      process.exit();
-    }
-  });
+    if (collected > MAX_COLLECTED_CHARACTERS) abandon();
+  };
+  readLine =
+    job.output === 'ground program' ? showReader(found) : modelReader(job.output === 'costed models', found);
   input = new TextEncoder().encode(job.program);
   inputOffset = 0;
   errors = [];

@@ -1,0 +1,57 @@
+// The part of a body that can be grounded before some value in it is computed.
+import { globalVariables, unboundVariables } from '../../analysis/safety';
+import { ANONYMOUS } from '../../syntax/build';
+import type { Aggregate, Literal, Term } from '../../syntax/tree';
+import { mapTerms, termsOf, variableNames } from '../../syntax/walk';
+
+function isComputed({ kind }: Term): boolean {
+  return kind === 'arithmetic' || kind === 'minus';
+}
+
+function computes(literal: Literal): boolean {
+  return literal.kind === 'aggregate' || literal.kind === 'builtin' || termsOf(literal).some(isComputed);
+}
+
+/** The variables that an aggregate's elements share with the rest of its statement. */
+export function inputsOf({ elements }: Aggregate, global: ReadonlySet<string>): string[] {
+  const inside = elements.flatMap(({ terms, condition }) => [...terms, ...condition]);
+  return variableNames(inside).filter((name) => global.has(name));
+}
+
+/**
+ * Safe literals that `body` implies and that bind `needed`, or undefined if there are none. Literals that compute
+ * are taken in rounds, and only for as long as a variable is missing, so that no wrapped result can hide another.
+ */
+export function contextOf(
+  needed: readonly string[],
+  body: readonly Literal[],
+  global: ReadonlySet<string>,
+): Literal[] | undefined {
+  const waiting = new Set(
+    body.map((literal) =>
+      literal.kind === 'literal' && !literal.negated
+        ? mapTerms(literal, (term) => (isComputed(term) ? ANONYMOUS : term))
+        : literal,
+    ),
+  );
+  const context: Literal[] = [];
+  const bound = new Set<string>();
+  const take = (wanted: (literal: Literal) => boolean): boolean => {
+    const ready = [...waiting].filter(
+      (literal) => wanted(literal) && unboundVariables([literal], [], bound, () => global).length === 0,
+    );
+    for (const literal of ready) {
+      waiting.delete(literal);
+      context.push(literal);
+      for (const name of globalVariables([literal])) bound.add(name);
+    }
+    return ready.length > 0;
+  };
+  const bindsMore = (literal: Literal): boolean =>
+    [...globalVariables([literal])].some((name) => !bound.has(name));
+  for (;;) {
+    if (take((literal) => !computes(literal))) continue;
+    if (needed.every((name) => bound.has(name))) return context;
+    if (!take((literal) => literal.kind !== 'aggregate' || bindsMore(literal))) return undefined;
+  }
+}
