@@ -7,6 +7,7 @@ import { registerExplain } from './commands/explain';
 import { registerFormat } from './commands/format';
 import { registerGenerate } from './commands/generate';
 import { registerGraph } from './commands/graph';
+import { registerInit } from './commands/init';
 import { registerLsp } from './commands/lsp';
 import { registerQuery } from './commands/query';
 import { registerRepairs } from './commands/repairs';
@@ -28,6 +29,7 @@ function createCommandLine(): Command {
   registerRepairs(program);
   registerExplain(program);
   registerGenerate(program);
+  registerInit(program);
   registerGraph(program);
   registerFormat(program);
   registerLsp(program);

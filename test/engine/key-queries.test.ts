@@ -1,0 +1,73 @@
+// Conjunctive queries under one key a table. Some can be answered in SQL alone, and the rest must not be.
+import { test } from 'node:test';
+import { answers, assertAgreement, bounds } from '../support/agreement';
+import { sharedEngine } from '../support/engine';
+import { Random, seeds } from '../support/random';
+import { atomText, COLUMNS, Writer } from '../support/random-database/writer';
+
+const engines = [sharedEngine(), sharedEngine({ listedAnswers: 0 })];
+
+function keyDatabase(random: Random): string {
+  const tables = ['p', 'q', 'r'].map((name) => ({ name, arity: random.between(2, 3) }));
+  const writer = new Writer(
+    random,
+    tables,
+    random.pick([
+      ['1', '2'],
+      ['1', '2'],
+      ['a', 'b', 'c'],
+    ]),
+    random.pick([0, 0, 0.15]),
+  );
+  const lines = tables.flatMap((table) => [
+    `#table ${table.name}(${COLUMNS.slice(0, table.arity)}).`,
+    ...random.several(2, 5, () => `${writer.atom(table, () => writer.cell())}.`),
+    ...(random.chance(0.9)
+      ? [`#key ${table.name}(${COLUMNS.slice(0, table.arity === 3 && random.chance(0.3) ? 2 : 1)}).`]
+      : []),
+  ]);
+  if (random.chance(0.2)) lines.push('#repairs cardinality.');
+
+  // Each atom's key is a column of an earlier atom, which is the shape that SQL can answer.
+  const tree = () => {
+    const bound: string[] = [];
+    const literals = random
+      .shuffled(tables)
+      .slice(0, random.between(1, 3))
+      .map(({ name, arity }) => {
+        const earlier = [...bound];
+        const fresh = () => bound[bound.push(`X${bound.length}`) - 1];
+        const argument = (column: number) =>
+          earlier.length > 0 && random.chance(column === 0 ? 0.9 : 0.15)
+            ? random.pick(earlier)
+            : random.chance(0.1)
+              ? writer.cell()
+              : fresh();
+        return atomText(
+          name,
+          Array.from({ length: arity }, (_, column) => argument(column)),
+        );
+      });
+    return { literals, bound };
+  };
+  const query = (index: number) => {
+    const { literals, bound } = random.chance(0.65)
+      ? tree()
+      : writer.join(random.several(2, 3, () => writer.table()));
+    const head = atomText(`ans${index}`, random.shuffled(bound).slice(0, random.between(0, 2)));
+    return [`${head} :- ${[...literals, ...writer.comparison(bound, 0.2)].join(', ')}.`, `${head}?`];
+  };
+  return [...lines, ...random.several(4, 4, query).flat()].join('\n');
+}
+
+test('conjunctive queries under keys agree with brute force', async () => {
+  for (const seed of seeds(60)) {
+    const aspects = seed % 4 === 0 ? [answers, bounds] : [answers];
+    await assertAgreement(
+      engines[seed % engines.length],
+      keyDatabase(new Random(seed)),
+      aspects,
+      `REPAIRLOG_SEED=${seed}`,
+    );
+  }
+});
