@@ -6,7 +6,7 @@ export const MAX_DERIVED_ROWS = 100_000_000;
 /** Pairs of rows that are only tested, as in `a(X), b(Y), X < Y`, need not all be kept. */
 export const MAX_TESTED_PAIRS = 10_000_000_000;
 export const MAX_GROUND_INSTANCES = 10_000_000;
-export const MAX_ARITHMETIC_ROUNDS = 5000;
+export const MAX_ARITHMETIC_ROUNDS = 1000;
 /** The solver's integers have 32 bits. */
 export const MAX_SOLVER_INTEGER = 2 ** 31 - 1;
 

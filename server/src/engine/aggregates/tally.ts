@@ -2,8 +2,8 @@
 import { UserError } from '../../syntax/diagnostic';
 import type { Span } from '../../syntax/source';
 import { KnownOutcomes } from '../decide/conditions';
-import { budgetFor } from '../decide/decide';
 import { type Part, partsOf } from '../decide/parts';
+import { budgetFor } from '../decide/verdicts';
 import { Derivations } from '../grounding/derivations';
 import { append } from '../grouping';
 import { MAX_SOLVER_INTEGER } from '../limits';

@@ -19,6 +19,9 @@ export interface Condition {
   readonly choices: readonly Choice[];
 }
 
+/** In one of so few literals, looking for a piece is quicker than a map. */
+const SHORT_DERIVATION = 8;
+
 export class KnownOutcomes {
   /** By the piece's index; null for one that is not listed. */
   private readonly outcomes: (Outcomes | null | undefined)[];
@@ -54,6 +57,7 @@ export class KnownOutcomes {
     const conditions: Condition[] = [];
     for (const derivation of derivations) {
       const choices: Choice[] = [];
+      const places = derivation.length > SHORT_DERIVATION ? new Map<number, number>() : undefined;
       let possible = true;
       for (const literal of derivation) {
         const row = Math.abs(literal);
@@ -63,18 +67,23 @@ export class KnownOutcomes {
         const { count } = outcomes;
         const present = outcomes.present[this.space.placeOf(row)]!;
         let set = literal > 0 ? present : complement(present);
-        const earlier = choices.findIndex((choice) => choice.piece === piece);
-        if (earlier >= 0) set = intersection(set, choices.splice(earlier, 1)[0]!.set);
+        const earlier = places
+          ? (places.get(piece) ?? -1)
+          : choices.findIndex((choice) => choice.piece === piece);
+        if (earlier >= 0) set = intersection(set, choices[earlier]!.set);
         const size = sizeOf(set, count);
-        if (size === 0) possible = false;
-        else if (size < count) choices.push({ piece, count, set });
+        possible &&= size > 0;
+        if (size === count) continue;
+        if (earlier < 0) places?.set(piece, choices.length);
+        choices[earlier < 0 ? choices.length : earlier] = { piece, count, set };
       }
       if (possible) conditions.push({ choices });
     }
     return conditions;
   }
 
-  private of(index: number): Outcomes | null {
+  /** Null if the piece is not listed. */
+  of(index: number): Outcomes | null {
     let outcomes = this.outcomes[index];
     if (outcomes === undefined) {
       outcomes = this.outcomes[index] = blockOutcomes(this.space, this.space.pieces[index]!) ?? null;

@@ -1,22 +1,17 @@
 // Decides goals by the cheapest means that will do: key blocks, a search for blocking rows, the listed repairs
-// of small pieces, and last the solver's own cautious and brave reasoning.
+// of small pieces, examples, and last the solver's own cautious and brave reasoning.
 import { type Derivation, Derivations } from '../grounding/derivations';
 import type { RepairSpace } from '../pieces/space';
 import type { Run } from '../run';
 import type { Tuning } from '../tuning';
 import { BlockerSearch } from './by-blockers';
+import { decideByExamples } from './by-examples';
 import { alwaysHolds } from './by-outcomes';
 import { decideBySolver } from './by-solver';
 import { KnownOutcomes } from './conditions';
-import { Budget, UNKNOWN, type Verdicts } from './verdicts';
+import { type Budget, budgetFor, UNKNOWN, type Verdicts } from './verdicts';
 
 const GOALS_BETWEEN_CHECKS = 256;
-/** Work in proportion to the derivations is never too much. */
-const STEPS_PER_DERIVATION = 20;
-
-export function budgetFor(derivationCount: number, { searchSteps }: Tuning): Budget {
-  return new Budget(searchSteps && searchSteps + STEPS_PER_DERIVATION * derivationCount);
-}
 
 /** Each piece must have a repair. With `approximate`, it stops before the solver, and takes polynomial time. */
 export async function decide(
@@ -26,8 +21,12 @@ export async function decide(
   tuning: Tuning,
   approximate = false,
 ): Promise<void> {
-  const spelled = new Derivations(space.ground, tuning);
   const outcomes = new KnownOutcomes(space);
+  // What holds in every repair is as good as a fact, which keeps the derivations above it short.
+  const spelled = new Derivations(space.ground, tuning, (derivations) => {
+    const conditions = derivations.length > 1 && outcomes.conditionsOf(derivations);
+    return conditions && alwaysHolds(conditions, budgetFor(conditions.length, tuning)) ? [[]] : derivations;
+  });
   const blockers = new BlockerSearch(space);
   const byOutcomes = (index: number, derivations: readonly Derivation[]): void => {
     const conditions = outcomes.conditionsOf(derivations);
@@ -53,12 +52,17 @@ export async function decide(
     if (verdicts.isOpen(index)) byBlockers(index, derivations);
     if (verdicts.isOpen(index)) left.set(index, derivations);
   }
-  if (approximate) return;
-
-  await outcomes.list(run, left.values(), tuning);
-  for (const [index, derivations] of left) {
-    if (index % GOALS_BETWEEN_CHECKS === 0) run.check();
-    byOutcomes(index, derivations);
+  if (verdicts.complete) return;
+  if (!approximate) {
+    await outcomes.list(run, left.values(), tuning);
+    for (const [index, derivations] of left) {
+      if (index % GOALS_BETWEEN_CHECKS === 0) run.check();
+      byOutcomes(index, derivations);
+    }
   }
+  if (verdicts.complete) return;
+  if (tuning.searchSteps > 0)
+    await decideByExamples(run, space, verdicts, { outcomes, blockers, tuning, approximate });
+  if (approximate) return;
   await decideBySolver(run, space, verdicts, tuning);
 }

@@ -1,3 +1,5 @@
+import type { Tuning } from '../tuning';
+
 export const UNKNOWN = 0;
 export const YES = 1;
 export const NO = 2;
@@ -43,4 +45,11 @@ export class Budget {
   take(steps: number): boolean {
     return (this.steps -= steps) >= 0;
   }
+}
+
+/** Work in proportion to the derivations is never too much. */
+const STEPS_PER_DERIVATION = 20;
+
+export function budgetFor(derivationCount: number, { searchSteps }: Tuning): Budget {
+  return new Budget(searchSteps && searchSteps + STEPS_PER_DERIVATION * derivationCount);
 }

@@ -1,12 +1,15 @@
 // Spells an atom out as its least derivations: sets of literals on rows, one of which must hold.
+import { append } from '../grouping';
 import type { Tuning } from '../tuning';
-import type { AtomRange, GroundRules } from './ground-rules';
+import type { GroundRules } from './ground-rules';
 
 /** In ascending order, and never with a literal and its negative. */
 export type Derivation = readonly number[];
 
 /** Longer ones make a long chain of links quadratic. */
 const LONGEST = 64;
+/** The atoms of a much larger cycle than this will have too many derivations. */
+const ATOMS_PER_DERIVATION = 2;
 
 const ascending = (left: number, right: number): number => left - right;
 
@@ -34,7 +37,9 @@ export class Derivations {
 
   constructor(
     private readonly ground: GroundRules,
-    private readonly tuning: Pick<Tuning, 'derivationsPerAtom' | 'searchSteps'>,
+    private readonly tuning: Pick<Tuning, 'derivationsPerAtom'>,
+    /** Gives shorter derivations that hold in the same repairs. */
+    private readonly simplify = (derivations: readonly Derivation[]): readonly Derivation[] => derivations,
   ) {}
 
   /** Undefined where they are too many. Those that the atom's own rules list are never too many. */
@@ -94,38 +99,36 @@ export class Derivations {
   private ofDerived(atom: number): readonly Derivation[] | undefined {
     if (!this.known.has(atom)) {
       const range = this.ground.recursiveRangeOf(atom);
-      if (range) {
-        this.solveRecursive(range);
-      } else {
-        const all = this.of(atom);
-        this.known.set(atom, all && all.length <= this.tuning.derivationsPerAtom ? all : null);
-      }
+      if (!range) this.known.set(atom, this.capped(this.of(atom)));
+      for (const cycle of range ? this.ground.cyclesIn(range) : []) this.solveCycle(cycle);
     }
     return this.known.get(atom) ?? undefined;
   }
 
-  private solveRecursive({ first, last }: AtomRange): void {
-    const users: number[][] = [];
-    const pending = new Set<number>();
-    for (let atom = first; atom <= last; atom++) {
-      this.known.set(atom, []);
-      pending.add(atom);
+  private capped(all: readonly Derivation[] | undefined): readonly Derivation[] | null {
+    return all && all.length <= this.tuning.derivationsPerAtom ? this.simplify(all) : null;
+  }
+
+  private solveCycle(atoms: readonly number[]): void {
+    const { derivationsPerAtom } = this.tuning;
+    const isHopeless = atoms.length > derivationsPerAtom * ATOMS_PER_DERIVATION;
+    for (const atom of atoms) this.known.set(atom, isHopeless ? null : []);
+    const pending = new Set(isHopeless ? [] : atoms);
+    const users = new Map<number, number[]>();
+    for (const atom of pending) {
       for (const body of this.ground.bodiesOf(atom)!)
-        for (const read of body) if (read >= first) (users[read - first] ??= []).push(atom);
+        for (const read of body) if (pending.has(read)) append(users, read, atom);
     }
-    let steps = this.tuning.searchSteps * 500 + 200 * pending.size;
     for (const atom of pending) {
       pending.delete(atom);
       const before = this.known.get(atom);
       if (!before) continue;
-      const all = steps > 0 ? this.of(atom) : undefined;
-      steps -= (all?.length ?? 0) * (before.length + 1);
-      const least =
-        all && all.length <= this.tuning.derivationsPerAtom * 4 ? all.reduce(addIfLeast, before) : null;
-      const after = least && least.length <= this.tuning.derivationsPerAtom ? least : null;
-      if (after === before) continue;
-      this.known.set(atom, after);
-      for (const user of users[atom - first] ?? []) pending.add(user);
+      const all = this.of(atom);
+      const least = all && all.length <= derivationsPerAtom * 4 ? all.reduce(addIfLeast, before) : undefined;
+      if (least === before) continue;
+      this.known.set(atom, least && least.length <= derivationsPerAtom ? least : null);
+      for (const user of users.get(atom) ?? []) pending.add(user);
     }
+    for (const atom of atoms) this.known.set(atom, this.capped(this.known.get(atom) ?? undefined));
   }
 }

@@ -1,3 +1,5 @@
+import { stronglyConnected } from '../../analysis/digraph';
+
 /**
  * Rules without variables. Atoms are numbered from 1: first the rows in doubt, which hold where they are
  * present, then what is derived from them. A literal is an atom or its negative. What is sure is left out.
@@ -44,6 +46,17 @@ export class GroundRules {
 
   recursiveRangeOf(atom: number): AtomRange | undefined {
     return this.cycles.find(({ first, last }) => first <= atom && atom <= last);
+  }
+
+  /** The range's atoms in sets that depend on each other, each after those that it depends on. */
+  cyclesIn({ first, last }: AtomRange): number[][] {
+    const nodes = Array.from({ length: last - first + 1 }, (_, index) => String(first + index));
+    const edges = nodes.flatMap((to) =>
+      this.bodiesOf(Number(to))!.flatMap((body) =>
+        body.filter((read) => read >= first).map((read) => ({ from: nodes[read - first]!, to })),
+      ),
+    );
+    return stronglyConnected(nodes, edges).components.map((members) => members.map(Number));
   }
 
   /** The atoms and all that they depend on. */

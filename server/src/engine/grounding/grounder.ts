@@ -18,12 +18,13 @@ import type { GroundRules } from './ground-rules';
 import { withReducedFactors } from './products';
 import { type Component, Recursion } from './recursion';
 import type { Modal, RuleBook } from './rule-book';
-import { type Instances, instancesOf, type Reading, sqlBody } from './sql-rules';
+import { type Demand, type Instances, instancesOf, type Reading, sqlBody } from './sql-rules';
 
 export interface GrounderOptions {
   readonly modal?: (modal: Modal) => Promise<Relation>;
   /** Keeps the round in which each row of a recursive predicate was derived. */
   readonly rounds?: boolean;
+  readonly demands?: ReadonlyMap<string, Demand>;
 }
 
 export class Grounder {
@@ -58,6 +59,11 @@ export class Grounder {
         throw first ? explainOverflow(error, first.span) : error;
       }
     }
+    return this.relations.get(key)!;
+  }
+
+  /** Of a table. */
+  table(key: string): Relation {
     return this.relations.get(key)!;
   }
 
@@ -119,7 +125,7 @@ export class Grounder {
     if (!(store instanceof LocalStore)) throw new Error('Recursion needs the embedded database.');
     const component = new Map<string, Rule[]>();
     for (const key of keys) component.set(key, await this.prepared(key));
-    const recursion = new Recursion(store, component, this.known);
+    const recursion = new Recursion(store, component, this.known, this.options.demands ?? new Map());
     const possible = await recursion.fixpoint('possible', this.options.rounds ?? false);
     for (const [key, relation] of possible) this.rounds.set(key, relation);
     const bodies = atomsOf([...component.values()].flat().flatMap((rule) => rule.body));
@@ -160,7 +166,15 @@ export class Grounder {
   }
 
   private instances(rules: readonly Rule[], reading: Reading): Instances[] {
-    return rules.map((rule) => instancesOf(this.store.dialect, rule, this.known, reading));
+    return rules.map((rule) =>
+      instancesOf(
+        this.store.dialect,
+        rule,
+        this.known,
+        reading,
+        this.options.demands?.get(predicateKey(rule.head[0]!)),
+      ),
+    );
   }
 
   /** The doubtful instances of several rules as one table, with the head's values and then the literals. */

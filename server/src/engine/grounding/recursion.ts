@@ -9,10 +9,13 @@ import { Conjunction } from '../sql/conjunction';
 import { type ColumnType, sameType } from '../sql/expressions';
 import { declaredColumns, emptyRelation, type Relation, selected, unionTypes } from '../sql/relation';
 import type { LocalStore } from '../sql/store';
-import { instancesOf, sqlBody } from './sql-rules';
+import { type Demand, instancesOf, sqlBody } from './sql-rules';
 
 /** The rules of one component, by the predicate that they derive. */
 export type Component = ReadonlyMap<string, readonly Rule[]>;
+
+/** Arithmetic that makes no more rows than this may take any number of rounds. */
+const MAX_COUNTED_ROWS = 12_000;
 
 type Bound = 'sure' | 'possible';
 
@@ -25,6 +28,7 @@ export class Recursion {
     private readonly store: LocalStore,
     private readonly component: Component,
     private readonly below: (atom: Atom) => Relation,
+    private readonly demands: ReadonlyMap<string, Demand>,
   ) {
     const calculates = (rule: Rule): boolean =>
       termsOf(sqlBody(rule.body).tests)
@@ -40,8 +44,14 @@ export class Recursion {
   async fixpoint(bound: Bound, rounds: boolean): Promise<Map<string, Relation>> {
     const [[key, rules], ...others] = [...this.component] as [[string, readonly Rule[]], ...unknown[]];
     const linear = others.length === 0 && rules.every((rule) => this.recursiveAtoms(rule).length <= 1);
-    const inOneStatement = linear && !rounds && !this.calculating && this.types.get(key)!.length > 0;
-    return inOneStatement ? new Map([[key, await this.recursiveQuery(key, bound)]]) : this.semiNaive(bound);
+    if (linear && !rounds && this.types.get(key)!.length > 0) {
+      // One statement is far quicker than one for each round, but it cannot count its rounds.
+      const most = this.calculating ? MAX_COUNTED_ROWS : MAX_DERIVED_ROWS;
+      const relation = await this.recursiveQuery(key, bound, most + 1);
+      if (relation.size! <= most) return new Map([[key, relation]]);
+      this.checkLimits(key, relation.size!, 0);
+    }
+    return this.semiNaive(bound);
   }
 
   private recursiveAtoms(rule: Rule): Atom[] {
@@ -76,12 +86,19 @@ export class Recursion {
   }
 
   private select(rule: Rule, bound: Bound, fromOf: (recursive: Atom) => string): string {
-    const { conjunction, head } = instancesOf(this.store.dialect, rule, this.relations(fromOf), bound);
-    const types = this.types.get(predicateKey(rule.head[0]!))!;
+    const key = predicateKey(rule.head[0]!);
+    const { conjunction, head } = instancesOf(
+      this.store.dialect,
+      rule,
+      this.relations(fromOf),
+      bound,
+      this.demands.get(key),
+    );
+    const types = this.types.get(key)!;
     return conjunction.select([...selected(head, types), '0 AS atom']);
   }
 
-  private async recursiveQuery(key: string, bound: Bound): Promise<Relation> {
+  private async recursiveQuery(key: string, bound: Bound, limit: number): Promise<Relation> {
     const selects = (recursive: boolean): string[] =>
       this.component
         .get(key)!
@@ -89,7 +106,7 @@ export class Recursion {
         .map((rule) => this.select(rule, bound, () => 'reached'));
     const start = [`SELECT * FROM ${this.empty(key).from}`, ...selects(false)].join(' UNION ALL ');
     const table = await this.store.define(
-      `WITH RECURSIVE reached AS ((${start}) UNION (${selects(true).join(' UNION ALL ')})) SELECT * FROM reached`,
+      `WITH RECURSIVE reached AS ((${start}) UNION (${selects(true).join(' UNION ALL ')})) SELECT * FROM reached LIMIT ${limit}`,
     );
     return { ...table, types: this.types.get(key)!, doubtful: false };
   }

@@ -78,11 +78,18 @@ export interface Instances {
   readonly literals: readonly string[];
 }
 
+/** Only the rows of a predicate whose values in these columns are in the relation will ever be read. */
+export interface Demand {
+  readonly columns: readonly number[];
+  readonly relation: Relation;
+}
+
 export function instancesOf(
   dialect: Dialect,
   rule: Rule,
   relationOf: (atom: Atom) => Relation,
   reading: Reading,
+  demand?: Demand,
 ): Instances {
   const { positive, negative, tests } = sqlBody(rule.body);
   const joined = positive.map((atom) => ({ args: atom.args, relation: relationOf(atom) }));
@@ -90,6 +97,13 @@ export function instancesOf(
   const literals = joined.flatMap(({ relation }, index) =>
     relation.doubtful ? [`${conjunction.aliases[index]}.atom`] : [],
   );
+  if (demand)
+    conjunction.where(
+      conjunction.exists(
+        demand.columns.map((column) => rule.head[0]!.args[column]!),
+        demand.relation,
+      ),
+    );
   if (reading === 'sure') for (const literal of literals) conjunction.where(`${literal} = 0`);
   for (const atom of negative) {
     const relation = relationOf(atom);

@@ -7,11 +7,13 @@ import { type ConflictedTables, findConflicts, type Findings } from '../conflict
 import { relationOf } from '../conflicts/table-doubt';
 import { decide } from '../decide/decide';
 import { NO, UNKNOWN, Verdicts, YES } from '../decide/verdicts';
+import { demandsOn } from '../grounding/demands';
 import { GroundRules } from '../grounding/ground-rules';
 import { Grounder } from '../grounding/grounder';
 import { relaxed, UNKNOWN_ATOM } from '../grounding/relaxation';
 import type { Modal } from '../grounding/rule-book';
 import { NO_SELECTION, type Selection, selectingAtoms } from '../grounding/selection';
+import type { Demand } from '../grounding/sql-rules';
 import { mayHaveNoRepair, RepairSpace, type Residue, type Selector } from '../pieces/space';
 import type { GoalResidue } from '../residue/residue';
 import type { Relation } from '../sql/relation';
@@ -46,6 +48,7 @@ export class Evaluation {
   /** Whether statements that choose among the repairs are left out. */
   readonly unselective: boolean;
   private readonly unknownAtom: number;
+  private readonly demands = new Map<string, Demand>();
   private selectors: readonly Selector[] | undefined;
   private commonSpace: RepairSpace | undefined;
 
@@ -84,6 +87,7 @@ export class Evaluation {
     this.grounder = new Grounder(session.store, book, tables, ground, {
       modal: (modal) => this.modalRelation(modal),
       rounds: options.explaining,
+      demands: this.demands,
     });
   }
 
@@ -105,7 +109,10 @@ export class Evaluation {
       }
       findings.push(found);
     }
-    return new Evaluation(session, plan, findings, stored, options);
+    const evaluation = new Evaluation(session, plan, findings, stored, options);
+    const demands = await run.stage('ground', () => demandsOn(evaluation.grounder, plan.roots, plan.tables));
+    for (const [key, demand] of demands) evaluation.demands.set(key, demand);
+    return evaluation;
   }
 
   isHard(goal: Atom): boolean {
