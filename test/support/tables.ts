@@ -1,5 +1,8 @@
 // Loads the tables of a program, with no engine, for the tests of the data layer.
+import assert from 'node:assert/strict';
 import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+import sqlite from 'node-sqlite3-wasm';
 import { analyze } from '../../server/src/analysis/analyze';
 import { readDocuments } from '../../server/src/analysis/documents';
 import { printValue } from '../../server/src/analysis/value';
@@ -55,5 +58,29 @@ export async function readTable(folder: string, text: string, tuning?: LoadTunin
     };
   } finally {
     await loaded.drop();
+  }
+}
+
+/** As `readTable`, after checking that every way of loading gives the same. Large tables get fewer notes. */
+export async function readEveryWay(folder: string, text: string) {
+  const tables = [];
+  for (const tuning of Object.values(ROUTES)) tables.push(await readTable(folder, text, tuning));
+  const compared = tables.map(({ values, lines, merged, nullable }) => ({ values, lines, merged, nullable }));
+  for (const table of compared) assert.deepEqual(table, compared[0]);
+  return tables[0]!;
+}
+
+/** An SQLite or a DuckDB file, by its extension. */
+export async function createDatabaseFile(path: string, sql: string): Promise<void> {
+  if (path.endsWith('.duckdb')) {
+    const instance = await DuckDBInstance.create(path);
+    const connection = await instance.connect();
+    await connection.run(sql);
+    connection.closeSync();
+    instance.closeSync();
+  } else {
+    const database = new sqlite.Database(path);
+    database.exec(sql);
+    database.close();
   }
 }

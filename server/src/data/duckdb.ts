@@ -68,9 +68,11 @@ export class LocalDatabase implements SqlConnection {
       ...NO_EXTENSIONS,
       temp_directory: join(folder, 'spill'),
       memory_limit: `${limits.memoryMegabytes}MiB`,
-      max_temp_directory_size: `${limits.diskMegabytes}MiB`,
     });
-    return new LocalDatabase(api, instance, await instance.connect(), folder, limits);
+    const connection = await instance.connect();
+    // Among the options above, this one would be shown as set and yet be ignored.
+    await connection.run(`SET max_temp_directory_size = '${limits.diskMegabytes}MiB'`);
+    return new LocalDatabase(api, instance, connection, folder, limits);
   }
 
   /** Gives the number of rows that the last statement inserted, changed, deleted or made a table of. */

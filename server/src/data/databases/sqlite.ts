@@ -87,6 +87,8 @@ function sourceOf(database: Database, table: Table, signal: AbortSignal | undefi
     throw unreadable(ONLY_SELECT);
   // A view can hold nothing but a SELECT, and `run` compiles only the first statement of its text.
   database.run(`CREATE TEMP VIEW repairlog_source AS SELECT * FROM (${sql}\n)`);
+  const view = database.get("SELECT sql FROM sqlite_temp_schema WHERE name = 'repairlog_source'");
+  if (!String(view?.sql).endsWith(`(${sql}\n)`)) throw unreadable(ONLY_SELECT);
   database.exec('PRAGMA query_only = ON');
   const headers = database
     .all("SELECT name FROM pragma_table_info('repairlog_source')")

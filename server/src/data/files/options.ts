@@ -35,7 +35,7 @@ interface Check {
   readonly expected: string;
 }
 
-const CHECKS = new Map<string, Check>([
+export const FILE_OPTIONS = new Map<string, Check>([
   ['header', { ...oneOf(['true', 'false']), expected: 'true or false' }],
   [
     'delimiter',
@@ -54,10 +54,13 @@ const CHECKS = new Map<string, Check>([
 export function fileOptions({ path, options }: FileSource): FileOptions {
   const given: Record<string, string | undefined> = {};
   for (const [name, { value, span }] of options) {
-    const check = CHECKS.get(name);
+    const check = FILE_OPTIONS.get(name);
     const text = isNumeral(value) ? value.digits : (value ?? 'null');
     if (!check)
-      throw unreadable(`There is no option ${name}. The options are ${[...CHECKS.keys()].join(', ')}.`, span);
+      throw unreadable(
+        `There is no option ${name}. The options are ${[...FILE_OPTIONS.keys()].join(', ')}.`,
+        span,
+      );
     if (!check.accepts(text)) throw unreadable(`The option ${name} must be ${check.expected}.`, span);
     given[name] = text;
   }
