@@ -8,7 +8,6 @@ import { registerFormat } from './commands/format';
 import { registerGenerate } from './commands/generate';
 import { registerGraph } from './commands/graph';
 import { registerInit } from './commands/init';
-import { registerInit } from './commands/init';
 import { registerLsp } from './commands/lsp';
 import { registerQuery } from './commands/query';
 import { registerRepairs } from './commands/repairs';
@@ -30,7 +29,6 @@ function createCommandLine(): Command {
   registerRepairs(program);
   registerExplain(program);
   registerGenerate(program);
-  registerInit(program);
   registerInit(program);
   registerGraph(program);
   registerFormat(program);
