@@ -1,8 +1,12 @@
-import { isAbsolute } from 'node:path';
+import { basename, isAbsolute } from 'node:path';
 import { Range, type Diagnostic, type DiagnosticRelatedInformation } from 'vscode-languageserver';
+import { resolvePath } from '../../analysis/documents';
 import type { Program } from '../../analysis/program';
 import type { ConstraintReport } from '../../engine/results';
 import { toDiagnostic, uriOfPath } from '../../service/locations';
+import type { Diagnostic as Finding } from '../../syntax/diagnostic';
+import { lineOf } from '../../syntax/source';
+import type { Document } from '../../syntax/tree';
 import { contains } from './asked-queries';
 import type { Carried } from './carry';
 import { rowText } from './summary';
@@ -11,18 +15,27 @@ const MOST_ROWS_LINKED = 10;
 
 /** The findings as the program's own document shows them, with links to the rows in data files. */
 export function violationDiagnostics(program: Program, { reports, diagnostics }: Carried): Diagnostic[] {
+  const document = program.documents[0]!;
   return diagnostics.flatMap((diagnostic) => {
     const report = reports.find(({ constraint }) => contains(constraint.statement.span, diagnostic.span));
-    return inOwnDocument(program, [diagnostic])
-      .map(toDiagnostic)
-      .map((shown) => ({
-        ...shown,
-        relatedInformation: [
-          ...(shown.relatedInformation ?? []),
-          ...(report ? rowLinks(program, report) : []),
-        ],
-      }));
+    const isOwn = diagnostic.span.file.path === document.file.path;
+    if (!isOwn && !report) return [];
+    const shown = toDiagnostic(isOwn ? diagnostic : atInclude(document, diagnostic));
+    const rows = report ? rowLinks(program, report) : [];
+    return { ...shown, relatedInformation: [...(shown.relatedInformation ?? []), ...rows] };
   });
+}
+
+function atInclude({ statements }: Document, finding: Finding): Finding {
+  const { span, message, related = [] } = finding;
+  const includes = statements.filter((statement) => statement.kind === 'include');
+  const include = includes.find(({ path }) => resolvePath(path) === span.file.path) ?? includes[0]!;
+  return {
+    ...finding,
+    span: include.span,
+    message: `${basename(span.file.path)}, line ${lineOf(span)}: ${message}`,
+    related: [{ span, message: 'The constraint' }, ...related],
+  };
 }
 
 function rowLinks({ documents }: Program, { examples }: ConstraintReport): DiagnosticRelatedInformation[] {
@@ -35,11 +48,4 @@ function rowLinks({ documents }: Program, { examples }: ConstraintReport): Diagn
     links.set(`${line} ${file}`, { location, message: rowText(row) });
   }
   return [...links.values()].slice(0, MOST_ROWS_LINKED);
-}
-
-function inOwnDocument<D extends { span: { file: { path: string } } }>(
-  program: Program,
-  diagnostics: D[],
-): D[] {
-  return diagnostics.filter(({ span }) => span.file.path === program.documents[0]!.file.path);
 }

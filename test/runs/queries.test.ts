@@ -1,0 +1,177 @@
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import type { AnswerPage, ShownExplanation } from '../../server/src/lsp/protocol';
+import { skipWithoutPostgres, startPostgres } from '../support/postgres';
+import { eventually } from '../support/processes';
+import { STAFF, STAFF_ANSWERS, startClient } from './client';
+
+test('answers are summed up in a line, then paged, explained and exported', async (t) => {
+  const { open, command, connection, path, uri } = await startClient(t, STAFF);
+  await open('staff.dl');
+  const { id: run, summary, range } = await command('runQuery', 'staff.dl');
+  assert.deepEqual([summary, range?.start], [STAFF_ANSWERS, { line: 2, character: 0 }]);
+
+  const view = { only: 'brave', sort: { column: 1, descending: true } };
+  const page = await connection.sendRequest<AnswerPage>('repairlog/page', { run, view, offset: 0, limit: 1 });
+  assert.deepEqual(page, { answers: [{ cells: ['ben', 'databases'], cautious: false }], total: 2 });
+
+  const why = await connection.sendRequest<ShownExplanation>('repairlog/explain', {
+    run,
+    cells: ['ben', 'databases'],
+  });
+  const { text, origin, breaks } = why.support[0]![0]!;
+  assert.deepEqual(
+    [why.verdict, text, origin?.location?.uri, origin?.location?.range.start.line, breaks?.[0]?.label],
+    ['brave', 'staff(ben, databases)', uri('staff.csv'), 3, '#key staff(name).'],
+  );
+
+  await connection.sendRequest('repairlog/exportAnswers', { run, view, file: path('out.csv') });
+  assert.equal(
+    readFileSync(path('out.csv'), 'utf8'),
+    'Name,Team,answer\nben,databases,brave\nben,compilers,brave\n',
+  );
+  await assert.rejects(
+    connection.sendRequest('repairlog/exportAnswers', { run, view, file: path('staff.csv') }),
+    /never overwritten/,
+  );
+});
+
+test('each kind of result has its own line', async (t) => {
+  const { open, command } = await startClient(t, {});
+  const pets = '#table pet(name, age). pet(rex, 3). pet(rex, 5). pet(tom, 1). #key pet(name).\n';
+  const expected = {
+    [`${pets}pet(rex, _)?`]: 'yes, in every repair',
+    [`${pets}pet(rex, 3)?`]: 'maybe, in some repairs but not all',
+    [`${pets}pet(rex, 4)?`]: 'no, in no repair',
+    [`${pets}pet(N, 4)?`]: 'no answer in any repair',
+    [`${pets}pet(rex, A)?`]: 'cautious: none · brave: +2 (3), (5)',
+    [`${pets}#forbid delete pet. pet(N, A)?`]: 'no repair',
+    [`${pets}#sql "SELECT SUM(age) FROM pet"?`]: 'cautious: (4..6) · brave: the same',
+    '#table t(a). t("two\\nlines"). t(null). t("null"). t(X)?':
+      'cautious: ("null"), ("two\\nlines"), (null) · brave: the same',
+    'n(1..30). n(X)?': 'cautious: 30 (1), (2), (3), (4), (5), (6), (7), (8), (9), … · brave: the same',
+    'p("a") v p(f(b)). p(X)?': 'cautious: none · brave: +2 ("a"), (f(b))',
+    'a. :- a. a?': 'no answer set',
+    'a v b.': '2 answer sets',
+    'a. :- a.': 'no answer set',
+  };
+  for (const [index, [text, summary]] of Object.entries(expected).entries()) {
+    await open(`untitled:Untitled-${index}`, text);
+    assert.equal((await command('runQuery', `untitled:Untitled-${index}`)).summary, summary, text);
+  }
+});
+
+test('the cursor picks the query, and only mistakes that concern it stop it', async (t) => {
+  const { open, edit, command } = await startClient(t, {});
+  const text = 'p(1). q(2).\np(X)?  % first\n\nq(X)?\nnot q(Y)?\n';
+  await open('a.dl', text);
+  const at = (line: number, character: number) =>
+    command('runQuery', 'a.dl', { position: { line, character } });
+  assert.equal((await at(1, 12)).summary, 'cautious: (1) · brave: the same');
+  assert.equal((await at(2, 0)).summary, 'cautious: (2) · brave: the same');
+  assert.equal((await at(4, 0)).outcome.kind, 'failed');
+  await edit('a.dl', `${text}r(X) :- not p(X).`);
+  const { outcome } = await at(1, 0);
+  assert.deepEqual(outcome.kind === 'failed' && [outcome.code, outcome.place?.label], [
+    'unsafe-variable',
+    'a.dl:6',
+  ]);
+});
+
+test('a result goes out of date with its text, an included file or its data', async (t) => {
+  const main = '#include "staff.dl".\nstaff(ada, T)?';
+  const { open, edit, command, stale, runs, path, connection } = await startClient(t, STAFF);
+  await open('main.dl', main);
+  const { id } = await command('runQuery', 'main.dl');
+  await edit('main.dl', `${main} `);
+  assert.equal(await stale(id), 'the text changed');
+  await assert.rejects(
+    connection.sendRequest('repairlog/explain', { run: id, cells: ['compilers'] }),
+    /out of date/,
+  );
+  await edit('main.dl', main);
+  await eventually('the undone edit to be noticed', () => !runs.get(id)!.stale);
+
+  writeFileSync(path('staff.csv'), 'name,team\nada,robots\n');
+  assert.equal(await stale(id), 'staff.csv changed');
+  const second = await command('runQuery', 'main.dl');
+  assert.deepEqual([second.summary, second.stale], ['cautious: (robots) · brave: the same', undefined]);
+
+  writeFileSync(path('staff.dl'), `${STAFF['staff.dl']}% saved elsewhere`);
+  assert.equal(await stale(second.id), 'staff.dl changed');
+  await open('staff.dl', `${STAFF['staff.dl']}staff(ada, unsaved).`);
+  assert.equal(
+    (await command('runQuery', 'main.dl')).summary,
+    'cautious: none · brave: +2 (robots), (unsaved)',
+  );
+});
+
+test('an edit during a run leaves its result out of date', async (t) => {
+  const { open, edit, command } = await startClient(t, STAFF);
+  await open('staff.dl');
+  const running = command('runQuery', 'staff.dl');
+  await edit('staff.dl', `${STAFF['staff.dl']}staff(cleo, robots).`);
+  const { summary, stale } = await running;
+  // The edit may overtake the request, and then it is the new text that runs.
+  assert.equal(stale, summary.includes('cleo') ? undefined : 'the text changed');
+});
+
+test('in Restricted Mode no source is read, and facts still run', async (t) => {
+  const { open, command, connection, path } = await startClient(t, STAFF, {
+    drawsResults: true,
+    trusted: false,
+  });
+  await open('staff.dl');
+  for (const name of ['runQuery', 'check', 'repairs']) {
+    const { outcome } = await command(name, 'staff.dl');
+    assert.equal(outcome.kind === 'failed' && outcome.code, 'untrusted');
+  }
+  await assert.rejects(command('generateRepairProgram', 'staff.dl'), /Restricted Mode/);
+  await assert.rejects(
+    connection.sendRequest('repairlog/init', { sources: [path('staff.csv')], folder: path('') }),
+    /Restricted Mode/,
+  );
+  await open('facts.dl', 'p(1). p(X)?');
+  assert.equal((await command('runQuery', 'facts.dl')).summary, 'cautious: (1) · brave: the same');
+});
+
+test('another editor is shown the answers as a message', async (t) => {
+  const { open, command, connection } = await startClient(t, STAFF, {});
+  const shown = new Promise((resolve) =>
+    connection.onNotification('window/showMessage', ({ message }) => resolve(message)),
+  );
+  await open('staff.dl');
+  await command('runQuery', 'staff.dl');
+  assert.equal(await shown, `staff(Name, Team)?  ${STAFF_ANSWERS}`);
+  await assert.rejects(
+    connection.sendRequest('workspace/executeCommand', { command: 'repairlog.runQuery' }),
+    /takes/,
+  );
+  await assert.rejects(command('runQuery', 'closed.dl'), /not open/);
+});
+
+test(
+  'a password is asked for only by a run, and a wrong one is forgotten',
+  { skip: skipWithoutPostgres },
+  async (t) => {
+    const postgres = await startPostgres({ password: 'right-secret' });
+    t.after(() => postgres.stop());
+    await postgres.run("CREATE TABLE pet (name text); INSERT INTO pet VALUES ('rex')");
+    const { open, command, connection, log, runs } = await startClient(t, {});
+    const asked: boolean[] = [];
+    connection.onRequest('repairlog/password', ({ rejected = false }) => {
+      asked.push(rejected);
+      return asked.includes(true) ? 'right-secret' : 'wrong-secret';
+    });
+    const url = Object.assign(new URL(postgres.url), { password: '' });
+    await open('pets.dl', `#database zoo = "${url}".\n#table pet from zoo.\npet(N)?`);
+    await open('facts.dl', 'p(1). p(X)?');
+    await command('runQuery', 'facts.dl');
+    assert.equal(asked.length, 0);
+    assert.equal((await command('runQuery', 'pets.dl')).outcome.kind, 'failed');
+    assert.deepEqual(asked, [false, true]);
+    assert.equal((await command('runQuery', 'pets.dl')).summary, 'cautious: (rex) · brave: the same');
+    assert.doesNotMatch(JSON.stringify([log, [...runs.values()]]), /-secret/);
+  },
+);
