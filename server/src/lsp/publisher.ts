@@ -8,6 +8,8 @@ import type { Runs } from './runs/host';
 
 /** Long enough for the completion request that follows a keystroke to go first. */
 const PAUSE_MS = 20;
+/** By then typing has stopped. */
+const IDLE_MS = 500;
 
 export class Publisher {
   private waiting = new Set<string>();
@@ -71,6 +73,9 @@ export class Publisher {
     this.published.set(uri, { program, version, sent });
     if (last?.version !== version || last.sent !== sent)
       await this.connection.sendDiagnostics({ uri, version, diagnostics });
+    setTimeout(() => {
+      if (this.documents.get(uri)?.version === version) this.service.prepareHovers(uri);
+    }, IDLE_MS).unref();
     const changedElsewhere = last
       ? last.version === version && last.program !== program
       : program.tables.size > 0;

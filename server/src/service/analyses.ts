@@ -15,6 +15,7 @@ interface Analysis {
   readonly included: ReadonlyMap<string, unknown>;
   readonly headers: Headers;
   readonly program: Program;
+  inSql?: Promise<readonly Diagnostic[]>;
   /** With the diagnostics that take time. */
   checked?: Program;
 }
@@ -37,25 +38,25 @@ export class Analyses {
     return this.latest.get(entry.path)?.program ?? this.current(entry);
   }
 
-  /** With its sources' headers read, and their diagnostics and those of its SQL. */
-  async checked(entry: SourceFile): Promise<Program> {
-    let analysis = this.analysis(entry);
-    const hasSources = [...analysis.program.tables.values()].some(({ source }) => source);
-    const sources = hasSources ? await this.host.readHeaders?.(analysis.program) : undefined;
-    if (sources && changesColumns(analysis, sources.headers)) {
-      const superseded = this.latest.get(entry.path) !== analysis;
-      analysis = this.analyse(entry, sources.headers);
-      if (!superseded) this.latest.set(entry.path, analysis);
+  /** With its sources' headers read, and their diagnostics and those of its SQL. An edit meanwhile starts it anew. */
+  async checked(entry: () => SourceFile): Promise<Program> {
+    for (;;) {
+      const analysis = this.analysis(entry());
+      const { program } = analysis;
+      const hasSources = [...program.tables.values()].some(({ source }) => source);
+      const sources = hasSources ? await this.host.readHeaders?.(program) : undefined;
+      const outdated = sources !== undefined && changesColumns(analysis, sources.headers);
+      const inSql = outdated ? [] : await (analysis.inSql ??= checkSql(program));
+      if (this.analysis(entry()) !== analysis) continue;
+      if (outdated) {
+        this.analyse(analysis.entry, sources.headers);
+        continue;
+      }
+      const diagnostics = [...program.diagnostics, ...(sources?.diagnostics ?? []), ...inSql];
+      if (!analysis.checked || !sameDiagnostics(analysis.checked.diagnostics, diagnostics))
+        analysis.checked = { ...program, diagnostics };
+      return analysis.checked;
     }
-    const { program } = analysis;
-    const diagnostics = [
-      ...program.diagnostics,
-      ...(sources?.diagnostics ?? []),
-      ...(await checkSql(program)),
-    ];
-    if (!analysis.checked || !sameDiagnostics(analysis.checked.diagnostics, diagnostics))
-      analysis.checked = { ...program, diagnostics };
-    return analysis.checked;
   }
 
   forget(path: string): void {
@@ -64,11 +65,11 @@ export class Analyses {
 
   private analysis(entry: SourceFile): Analysis {
     const last = this.latest.get(entry.path);
-    if (last?.entry === entry && [...last.included].every(([path, file]) => this.files.find(path) === file))
-      return last;
-    const analysis = this.analyse(entry, last?.headers ?? new Map());
-    this.latest.set(entry.path, analysis);
-    return analysis;
+    const stands =
+      last?.entry === entry &&
+      [...last.included].every(([path, file]) => this.files.find(path) === file) &&
+      last.program.documents.every((document) => this.files.parse(document.file) === document);
+    return stands ? last : this.analyse(entry, last?.headers ?? new Map());
   }
 
   private analyse(entry: SourceFile, headers: Headers): Analysis {
@@ -78,7 +79,9 @@ export class Analyses {
       return this.files.read(path);
     };
     const workspace = readDocuments([entry], read, (file) => this.files.parse(file));
-    return { entry, included, headers, program: analyze(workspace, headers) };
+    const analysis = { entry, included, headers, program: analyze(workspace, headers) };
+    this.latest.set(entry.path, analysis);
+    return analysis;
   }
 }
 

@@ -4,7 +4,7 @@ import type { Program, Table } from '../analysis/program';
 import { firstEndingFrom } from '../syntax/search';
 import { startOfLine } from '../syntax/scan';
 import { textOf } from '../syntax/source';
-import type { Atom, Statement } from '../syntax/tree';
+import type { Atom, Rule, Statement } from '../syntax/tree';
 import { headAtoms } from '../syntax/walk';
 
 export interface Predicate {
@@ -17,7 +17,7 @@ export interface Predicate {
   /** The head of its first rule, whose variables name its arguments. */
   head?: Atom;
   facts: number;
-  rules: number;
+  readonly rules: Rule[];
 }
 
 type Catalogue = ReadonlyMap<string, readonly Predicate[]>;
@@ -48,7 +48,7 @@ function createCatalogue({ tables, statements }: Program): Catalogue {
   for (const table of tables.values()) {
     const { name, columns } = table;
     if (table.declared)
-      add({ name, arity: columns?.length, table, origin: origins.get(name), facts: 0, rules: 0 });
+      add({ name, arity: columns?.length, table, origin: origins.get(name), facts: 0, rules: [] });
     else undeclared.set(table.key, table);
   }
   for (const statement of statements) {
@@ -63,16 +63,16 @@ function createCatalogue({ tables, statements }: Program): Catalogue {
           table: undeclared.size > 0 ? undeclared.get(`${name}/${arity}`) : undefined,
           origin: statement,
           facts: 0,
-          rules: 0,
+          rules: [],
         });
       if (statement.body.length === 0 && statement.head.length === 1) predicate.facts++;
-      else if (predicate.rules++ === 0) predicate.head = atom;
+      else if (predicate.rules.push(statement) === 1) predicate.head = atom;
     }
   }
   for (const table of undeclared.values()) {
     const { name, columns } = table;
     if (!pick(catalogue.get(name), columns?.length))
-      add({ name, arity: columns?.length, table, facts: 0, rules: 0 });
+      add({ name, arity: columns?.length, table, facts: 0, rules: [] });
   }
   return catalogue;
 }

@@ -1,6 +1,7 @@
 // The text and tree of each program file: the editor's if it is open, else the one on disk.
 import { UserError } from '../syntax/diagnostic';
 import { parse } from '../syntax/parse';
+import { reparse } from '../syntax/reparse';
 import type { SourceFile } from '../syntax/source';
 import type { Document } from '../syntax/tree';
 import type { Host } from './host';
@@ -14,7 +15,9 @@ export class Files {
   constructor(private readonly host: Host) {}
 
   open(uri: string, text: string): void {
-    if (this.opened.get(uri)?.text !== text) this.opened.set(uri, sourceFileOf(uri, text));
+    if (this.opened.get(uri)?.text === text) return;
+    this.opened.delete(uri);
+    this.opened.set(uri, sourceFileOf(uri, text));
   }
 
   close(uri: string): void {
@@ -26,9 +29,8 @@ export class Files {
     return [...this.opened.values()];
   }
 
-  /** While an untitled document is being saved, two URIs have one path. */
   ofUri(uri: string): SourceFile {
-    return this.opened.get(uri) ?? this.read(pathOfUri(uri));
+    return this.read(pathOfUri(uri));
   }
 
   read(path: string): SourceFile {
@@ -39,15 +41,19 @@ export class Files {
 
   /** The same object for as long as nothing changes. */
   find(path: string): SourceFile | UserError {
-    for (const file of this.opened.values()) if (file.path === path) return file;
+    // While an untitled document is being saved, two URIs have one path. The one changed last counts.
+    const open = this.openFiles().findLast((file) => file.path === path);
+    if (open) return open;
     const version = this.host.version(path);
     if (this.saved.get(path)?.version !== version) this.saved.set(path, { version, file: this.load(path) });
     return this.saved.get(path)!.file;
   }
 
   parse(file: SourceFile): Document {
-    let document = this.documents.get(file.path);
-    if (document?.file !== file) this.documents.set(file.path, (document = parse(file)));
+    const previous = this.documents.get(file.path);
+    if (previous?.file === file) return previous;
+    const document = previous ? reparse(previous, file) : parse(file);
+    this.documents.set(file.path, document);
     return document;
   }
 

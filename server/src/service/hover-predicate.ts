@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { matchingColumns, spellColumn } from '../analysis/names';
 import type { Program, TableSource } from '../analysis/program';
 import { counted, inWords } from '../analysis/report';
+import type { RuleGraph } from '../analysis/rule-graph';
 import { programGraph } from '../analysis/strata';
 import type { Statement } from '../syntax/tree';
 import { atomsOf } from '../syntax/walk';
@@ -18,6 +19,8 @@ import { codeBlock, escapeMarkdown, paragraphs } from './markdown';
 import type { Occurrence } from './occurrences';
 import { columnIndex } from './references';
 
+const FEW_RULES = 500;
+
 export function describePredicate(predicate: Predicate, program: Program): string {
   const { table, origin } = predicate;
   const comment = origin && docComment(program, origin);
@@ -32,7 +35,7 @@ function whereFrom({ table, facts, rules }: Predicate): string {
   const parts = [
     ...(table?.source ? [sourceInWords(table.source)] : []),
     ...(facts > 0 ? [counted(facts, 'fact')] : []),
-    ...(rules > 0 ? [counted(rules, 'rule')] : []),
+    ...(rules.length > 0 ? [counted(rules.length, 'rule')] : []),
   ];
   if (!table) return `Defined by ${inWords(parts)}.`;
   if (parts.length === 0) return 'A table with no rows.';
@@ -45,9 +48,26 @@ function sourceInWords(source: TableSource): string {
   return `${source.sql === undefined ? '' : 'a query on '}the database ${source.database.name}`;
 }
 
-function stratumOf({ name, arity, rules }: Predicate, program: Program): string {
-  if (rules === 0) return 'Stratum 0.';
-  const { strata, componentOf, recursive, edges, stratified } = programGraph(program);
+/** A stratum depends only on the rules below it. Where those are few, the whole graph is not worth building. */
+function graphBelow(predicate: Predicate, program: Program): RuleGraph {
+  if (program.rules.length <= FEW_RULES) return programGraph(program);
+  const rules = new Set(predicate.rules);
+  const seen = new Set<Predicate | undefined>([predicate, undefined]);
+  for (const rule of rules) {
+    if (rules.size > FEW_RULES) return programGraph(program);
+    for (const atom of atomsOf(rule)) {
+      const below = findPredicate(program, atom.predicate.text, atom.args.length);
+      if (!seen.has(below)) for (const next of below!.rules) rules.add(next);
+      seen.add(below);
+    }
+  }
+  return programGraph({ rules: [...rules], tables: new Map() });
+}
+
+function stratumOf(predicate: Predicate, program: Program): string {
+  const { name, arity, rules } = predicate;
+  if (rules.length === 0) return 'Stratum 0.';
+  const { strata, componentOf, recursive, edges, stratified } = graphBelow(predicate, program);
   const key = [`${name}/${arity}`, `-${name}/${arity}`].find((candidate) => strata.has(candidate));
   // An annotated predicate is a node for each annotation, and has no one stratum.
   if (key === undefined) return '';

@@ -1,6 +1,7 @@
 // The editor's features behind one door. It knows no connection: a front hands it texts and asks by URI.
 import type * as lsp from 'vscode-languageserver-types';
 import type { Program } from '../analysis/program';
+import { programGraph } from '../analysis/strata';
 import type { ConstraintReport } from '../engine/results';
 import { UserError, type Diagnostic } from '../syntax/diagnostic';
 import { spellingOf } from '../syntax/parse';
@@ -61,16 +62,21 @@ export class LanguageService {
 
   /** The document as its own entry file, which is how it is run. */
   program(uri: string): Promise<Program> {
-    return this.analyses.checked(this.files.ofUri(uri));
+    return this.analyses.checked(() => this.files.ofUri(uri));
   }
 
   async diagnostics(uri: string): Promise<Diagnostic[]> {
     const includer = this.includerOf(this.files.ofUri(uri));
     const [program, outer] = await Promise.all([
       this.program(uri),
-      includer && this.analyses.checked(includer),
+      includer && this.analyses.checked(() => this.files.read(includer.path)),
     ]);
     return diagnosticsIn(program, outer, (path) => this.includes.below(path));
+  }
+
+  /** Works out ahead of time what hovers on a large program would otherwise wait for. */
+  prepareHovers(uri: string): void {
+    programGraph(this.names(uri));
   }
 
   hover(

@@ -139,7 +139,7 @@ function makeRepairable(rule: Rule, document: Document, program: Program): CodeA
   if (!rule.body.every(isPlain) || !left.some(({ kind }) => kind === 'literal')) return [];
   const isDerived = ({ predicate, args }: Atom): boolean => {
     const known = findPredicate(program, predicate.text, args.length);
-    return known !== undefined && known.rules > 0 && !known.table;
+    return known !== undefined && known.rules.length > 0 && !known.table;
   };
   const isOpen = termsOf(required).some(({ kind }) => kind === 'anonymous');
   if ((isOpen && required.length > 1) || (required.length > 0 && atomsOf(rule).some(isDerived))) return [];

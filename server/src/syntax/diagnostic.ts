@@ -18,6 +18,8 @@ export class UserError extends Error {
     readonly code: string,
     message: string,
     readonly span?: Span,
+    /** As in a `Diagnostic`. */
+    readonly replacement?: string,
   ) {
     super(message);
   }

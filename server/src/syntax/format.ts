@@ -11,7 +11,21 @@ export interface Edit {
   readonly text: string;
 }
 
+interface Place {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A comment after code: its `line` once formatted, and its `column` as written. */
+interface TrailingComment extends Place {
+  readonly start: number;
+  readonly gap: string;
+  readonly codeEnd: number;
+}
+
 const WIDTH = 100;
+const TAB_STOP = 8;
+const REST_OF_LINE = /[ \t]*(?:[\r\n]|$)/y;
 const LINE_BREAK = /\r\n?|\n/g;
 
 /** In order, and none if the document has syntax errors. `indent` goes before a statement's later lines. */
@@ -34,9 +48,10 @@ class Formatter {
   private readonly newline: string;
   /** The end of what has been placed, in the text as it was. */
   private offset: number;
-  /** Where that is on its line, before and after formatting. */
-  private oldColumn = 0;
-  private newColumn = 0;
+  /** Where that is, before and after formatting. */
+  private written: Place = { line: 0, column: 0 };
+  private formatted = this.written;
+  private readonly trailing: TrailingComment[] = [];
   private started = false;
 
   constructor(
@@ -62,7 +77,7 @@ class Formatter {
     });
     placeCommentsBefore(Infinity);
     this.place(this.text.length, this.text.length, this.started ? this.newline : '');
-    return this.edits;
+    return [...this.edits, ...alignComments(this.trailing)].sort((left, right) => left.start - right.start);
   }
 
   private placeStatement(statement: Statement, previous: Statement | undefined): void {
@@ -71,17 +86,18 @@ class Formatter {
     const spaces = spacingOf(statement, tokens);
     const wrapAfter = this.wrappingPoints(tokens, spaces);
     const mayShareLine = (isFact(statement) && isFact(previous)) || this.offset !== previous?.span.end;
-    let depth = 0;
+    // The indentation of the line on which each open bracket stands.
+    const opened: string[] = [];
+    let lineIndent = '';
     tokens.forEach((token, index) => {
       const change = depthChange(token);
-      const closing = change < 0;
-      if (closing) depth--;
-      const indent = this.indent.repeat(closing ? depth : Math.max(1, depth));
-      if (change > 0) depth++;
+      const indent = change < 0 ? opened.pop()! : (opened.at(-1) ?? '') + this.indent;
       if (token.tokenType === t.Comment) return this.placeComment(token.startOffset, endOf(token), indent);
       const breaks = this.breaksBefore(token.startOffset);
-      let gap = breaks > 0 || wrapAfter.has(index - 1) ? this.newline + indent : spaces[index] ? ' ' : '';
+      let gap = spaces[index] ? ' ' : '';
       if (index === 0) gap = breaks === 0 && mayShareLine ? ' ' : this.lineBreaks(breaks);
+      else if (breaks > 0 || wrapAfter.has(index - 1)) gap = this.newline + (lineIndent = indent);
+      if (change > 0) opened.push(lineIndent);
       this.place(token.startOffset, endOf(token), this.started ? gap : '');
     });
   }
@@ -101,12 +117,21 @@ class Formatter {
     return points;
   }
 
-  /** Comments that were lined up at the ends of lines stay so. */
   private placeComment(start: number, end: number, indent: string): void {
     const breaks = this.breaksBefore(start);
-    const distance = start - this.offset;
-    const padding = distance > 1 ? Math.max(1, this.oldColumn + distance - this.newColumn) : 1;
-    const gap = breaks > 0 ? this.lineBreaks(breaks) + indent : ' '.repeat(padding);
+    REST_OF_LINE.lastIndex = end;
+    let gap = breaks > 0 ? this.lineBreaks(breaks) + indent : ' ';
+    if (this.started && breaks === 0 && REST_OF_LINE.test(this.text)) {
+      gap = this.text.slice(this.offset, start);
+      const { line, column: codeEnd } = this.formatted;
+      this.trailing.push({
+        start: this.offset,
+        gap,
+        line,
+        codeEnd,
+        column: advance(this.written, gap).column,
+      });
+    }
     while (this.text[end - 1] === ' ' || this.text[end - 1] === '\t') end--;
     this.place(start, end, this.started ? gap : '');
   }
@@ -124,14 +149,35 @@ class Formatter {
     const oldGap = this.text.slice(this.offset, start);
     const piece = this.text.slice(start, end);
     if (gap !== oldGap) this.edits.push({ start: this.offset, end: start, text: gap });
-    this.oldColumn = columnAfter(this.oldColumn, oldGap + piece);
-    this.newColumn = columnAfter(this.newColumn, gap + piece);
+    this.written = advance(this.written, oldGap + piece);
+    this.formatted = advance(this.formatted, gap + piece);
     this.offset = end;
     this.started = true;
   }
 }
 
-function columnAfter(column: number, text: string): number {
-  const lastBreak = Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'));
-  return lastBreak < 0 ? column + text.length : text.length - lastBreak - 1;
+function advance({ line, column }: Place, text: string): Place {
+  for (const character of text) {
+    if (character === '\n') [line, column] = [line + 1, 0];
+    else column += character === '\t' ? TAB_STOP - (column % TAB_STOP) : 1;
+  }
+  return { line, column };
+}
+
+/** Comments that were set apart keep their column, and those that were lined up stay so. */
+function alignComments(comments: readonly TrailingComment[]): Edit[] {
+  const runs: TrailingComment[][] = [];
+  comments.forEach((comment, index) => {
+    const above = comments[index - 1];
+    if (above?.line === comment.line - 1 && above.column === comment.column) runs.at(-1)!.push(comment);
+    else runs.push([comment]);
+  });
+  return runs.flatMap((run) => {
+    const isSetApart = run.some(({ gap }) => gap !== '' && gap !== ' ');
+    const column = run.reduce((most, { codeEnd }) => Math.max(most, codeEnd + 1), run[0]!.column);
+    return run.flatMap(({ start, gap, codeEnd }) => {
+      const text = ' '.repeat(isSetApart ? column - codeEnd : 1);
+      return text === gap ? [] : { start, end: start + gap.length, text };
+    });
+  });
 }

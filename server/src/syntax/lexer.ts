@@ -71,31 +71,27 @@ export function depthChange({ tokenType: type }: Token): number {
 }
 
 const HALVES: Readonly<Record<string, TokenType>> = { '<': t.Less, ':': t.Colon, '-': t.Minus, '~': t.Tilde };
-const OWN_CONNECTIVES = new Set([':-', ':~', '->', '?']);
+const CONNECTIVES = new Set([':-', '<-', ':~', '->', '?']);
 
 /** `X<-1` is a comparison and `{X:-p(X)}` has a colon, though both look as if they had an arrow. */
 function splitFalseArrows(tokens: Token[]): Token[] {
-  const falseArrows = new Set<Token>();
-  const bracketed: Token[] = [];
+  const outside: Token[] = [];
+  const inside: Token[] = [];
   let depth = 0;
-  let seenArrow = false;
   for (const token of tokens) {
     depth += depthChange(token);
-    if (token.tokenType !== t.If && token.tokenType !== t.WeakIf) continue;
-    if (depth > 0) bracketed.push(token);
-    else if (token.image === '<-' && (seenArrow || tokens.some(({ image }) => OWN_CONNECTIVES.has(image)))) {
-      falseArrows.add(token);
-    }
-    seenArrow ||= depth === 0;
+    if (CONNECTIVES.has(token.image)) (depth > 0 ? inside : outside).push(token);
   }
-  // With a bracket left open, the arrow is real and the bracket is the mistake.
-  if (depth === 0) for (const token of bracketed) falseArrows.add(token);
-  if (falseArrows.size === 0) return tokens;
-  return tokens.flatMap((token) =>
-    falseArrows.has(token)
-      ? [...token.image].map((half, index) =>
-          createTokenInstance(HALVES[half]!, half, token.startOffset + index, NaN, NaN, NaN, NaN, NaN),
-        )
-      : token,
-  );
+  if (outside.length === 1 && inside.length === 0) return tokens;
+  const real = outside.find(({ image }) => image !== '<-') ?? outside[0];
+  const falseArrows = new Set([
+    ...outside.filter((token) => token.image === '<-' && token !== real),
+    // With a bracket left open, the arrow is real and the bracket is the mistake.
+    ...inside.filter(({ tokenType }) => depth === 0 && (tokenType === t.If || tokenType === t.WeakIf)),
+  ]);
+  const halvesOf = ({ image, startOffset }: Token): Token[] =>
+    [...image].map((half, index) =>
+      createTokenInstance(HALVES[half]!, half, startOffset + index, NaN, NaN, NaN, NaN, NaN),
+    );
+  return tokens.flatMap((token) => (falseArrows.has(token) ? halvesOf(token) : token));
 }

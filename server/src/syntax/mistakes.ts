@@ -113,7 +113,14 @@ export function unexpected(
     return unknownHashWord(spanOf(file, found));
   const startsLine = previous && /[\r\n]$/.test(file.text.slice(endOf(previous), found.startOffset));
   if (previous && (found.tokenType === EOF || (startsLine && found.tokenType !== t.Stray))) {
-    return new Mistake(`Expected ${expected} after ${describe(previous)}.`, spanOf(file, previous));
+    const ending =
+      previous.tokenType === t.QuotedString && expected === "'?'"
+        ? '?'
+        : expected.includes("'.'")
+          ? '.'
+          : undefined;
+    const message = `Expected ${expected} after ${describe(previous)}.`;
+    return new Mistake(message, spanOf(file, previous), 'syntax', ending && previous.image + ending);
   }
   const { advice, replacement } = adviceOn(found, previous, tokens[index + 1], file.text[endOf(found)]) ?? {};
   const message = `Expected ${expected}, but found ${describe(found)}.${advice ? ` ${advice}` : ''}`;

@@ -7,13 +7,16 @@ import { skipBlanks, type Spelling } from './scan';
 import type { SourceFile, Span } from './source';
 import type { Document, Statement } from './tree';
 
-/** Never throws: what cannot be read is left out of the tree, and has a diagnostic. */
-export function parse(file: SourceFile): Document {
+/**
+ * Never throws: what cannot be read is left out of the tree, and has a diagnostic.
+ * `known` are statements of this text, in order, that need not be read again.
+ */
+export function parse(file: SourceFile, known: readonly Statement[] = []): Document {
   if (file.text.length > MAX_FILE_LENGTH) {
     const message = `This file has more than ${MAX_FILE_LENGTH.toLocaleString('en')} characters, which is the limit. ${USE_A_TABLE}`;
     return { file, statements: [], comments: [], diagnostics: [limit(file, 0, message)] };
   }
-  const classic = parseAs(file, 'classic');
+  const classic = parseAs(file, 'classic', known);
   if (!file.text.includes('\\"') && !file.text.includes('%*')) return classic;
   const settled = classic.statements.some(
     (statement) => statement.kind === 'dialect' && statement.dialect === 'dlv',
@@ -21,7 +24,7 @@ export function parse(file: SourceFile): Document {
   if (settled && !classic.statements.some(makesDatabase)) return classic;
   const mustBeCore2 = classic.statements.some(callsForCore2);
   if (!mustBeCore2 && classic.diagnostics.length === 0) return classic;
-  const core2 = { ...parseAs(file, 'core2'), core2Spelling: true };
+  const core2 = { ...parseAs(file, 'core2', known), core2Spelling: true };
   const fitsBetter =
     core2.diagnostics.length < classic.diagnostics.length || core2.statements.some(callsForCore2);
   return mustBeCore2 || fitsBetter ? core2 : classic;
@@ -45,13 +48,14 @@ function limit(file: SourceFile, offset: number, message: string): Diagnostic {
   return { code: 'limit', severity: 'error', message, span: { file, start: offset, end: offset + 1 } };
 }
 
-function parseAs(file: SourceFile, spelling: Spelling): Document {
+function parseAs(file: SourceFile, spelling: Spelling, known: readonly Statement[]): Document {
   const { text } = file;
   const statements: Statement[] = [];
   const comments: Span[] = [];
   const diagnostics: Diagnostic[] = [];
   const onComment = (start: number, end: number): void => void comments.push({ file, start, end });
 
+  let nextKnown = 0;
   for (let offset = 0; (offset = skipBlanks(text, offset, spelling, onComment)) < text.length;) {
     if (statements.length >= MAX_STATEMENTS) {
       const message = `This file has more than ${MAX_STATEMENTS.toLocaleString('en')} statements, which is the limit. ${USE_A_TABLE}`;
@@ -63,10 +67,11 @@ function parseAs(file: SourceFile, spelling: Spelling): Document {
       );
       break;
     }
-    const fact = readFlatFact(file, offset);
-    if (fact) {
-      statements.push(fact);
-      offset = fact.span.end;
+    while (nextKnown < known.length && known[nextKnown]!.span.start < offset) nextKnown++;
+    const ready = known[nextKnown]?.span.start === offset ? known[nextKnown] : readFlatFact(file, offset);
+    if (ready) {
+      statements.push(ready);
+      offset = ready.span.end;
       continue;
     }
     const parsed = parseStatement(file, offset, spelling);

@@ -1,13 +1,10 @@
 import { CompletionItemKind } from 'vscode-languageserver-types';
+import { COLUMN_TYPES } from '../../analysis/declarations';
 import type { Program } from '../../analysis/program';
+import { FILE_OPTIONS } from '../../data/files/options';
 import type { Cursor } from '../cursor';
 import { suggestColumns, suggestDatabases, suggestTables } from './names';
 import { words, type Suggestion } from './suggestion';
-
-const COLUMN_TYPES = ['text', 'integer', 'decimal', 'date'];
-const FILE_OPTIONS = new Map(
-  ['header', 'delimiter', 'encoding', 'null'].map((name) => [name, { expected: '' }]),
-);
 
 /** Undefined where the directive has an atom or a term, as a rule does. */
 export function suggestInDirective(cursor: Cursor, program: Program): Suggestion[] | undefined {

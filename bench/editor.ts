@@ -1,0 +1,172 @@
+// How soon the built language server answers on a 10,000-line file, with and without a query running.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import {
+  createMessageConnection,
+  type CompletionList,
+  type Hover,
+  type MessageConnection,
+  type PublishDiagnosticsParams,
+} from 'vscode-languageserver/node';
+import { COMMANDS, RUN_CHANGED, type RunState } from '../server/src/lsp/protocol';
+import { median, type Report, type Workload } from './harness';
+
+const SERVER = fileURLToPath(new URL('../dist/server.cjs', import.meta.url));
+const LINES = 10_000;
+const EDITED_LINE = LINES / 2;
+const BETWEEN_KEYS_MS = 150;
+
+/** Line `index` of each file. All of them define `edge`. */
+const FILES: Record<string, (index: number) => string> = {
+  'facts and constraints': (index) =>
+    ['#table edge(source, target).', '#key edge(source).'][index] ??
+    `edge(${index - Number(index % 100 === 0)}, n${index}).`,
+  'comments, facts and rules': (index) =>
+    [
+      `% Step ${index}.`,
+      `edge(${index}, ${index + 1}).`,
+      `reach${index}(X, Y) :- edge(X, Y), X > ${index}.`,
+      `reach${index - 1}(X, Z) :-`,
+      `    reach${index - 2}(X, Y), edge(Y, Z).`,
+    ][index % 5]!,
+  'rules only': (index) =>
+    index === 0
+      ? 'edge(1, 2). p0(1, 2). blocked(3).'
+      : `p${index}(X, Y) :- p${index >> 1}(X, Z), edge(Z, Y), not blocked(Y), X != ${index}.`,
+};
+
+/** Thirty pigeons do not fit twenty-nine holes, and a solver needs years to see it. */
+const ENDLESS = `pigeon(1..30). hole(1..29).
+in(P, H) v out(P, H) :- pigeon(P), hole(H).
+placed(P) :- in(P, _).
+:- pigeon(P), not placed(P).
+:- in(P, H), in(Q, H), P < Q.
+placed(1)?`;
+
+function open(connection: MessageConnection, uri: string, text: string): Promise<void> {
+  return connection.sendNotification('textDocument/didOpen', {
+    textDocument: { uri, languageId: 'dlv', version: 0, text },
+  });
+}
+
+function diagnosticsOf(
+  connection: MessageConnection,
+  uri: string,
+  version: number,
+): Promise<PublishDiagnosticsParams> {
+  return new Promise((resolve) =>
+    connection.onNotification('textDocument/publishDiagnostics', (params: PublishDiagnosticsParams) => {
+      if (params.uri === uri && params.version === version) resolve(params);
+    }),
+  );
+}
+
+async function timed<Result>(times: number[], work: Promise<Result>): Promise<Result> {
+  const start = performance.now();
+  const result = await work;
+  times.push(performance.now() - start);
+  return result;
+}
+
+/** Each keystroke makes or mends a misspelling, and asks for completion at once, as an editor does. */
+async function type(
+  connection: MessageConnection,
+  uri: string,
+  firstVersion: number,
+  keys: number,
+): Promise<string[]> {
+  const times = { diagnostics: [] as number[], completion: [] as number[], hover: [] as number[] };
+  const at = (character: number): { line: number; character: number } => ({ line: EDITED_LINE, character });
+  const start = 'probe(X) :- edg'.length;
+  for (let version = firstVersion; version < firstVersion + keys; version++) {
+    const mends = version % 2 === 0;
+    const change = { range: { start: at(start), end: at(start + Number(!mends)) }, text: mends ? 'e' : '' };
+    const published = timed(times.diagnostics, diagnosticsOf(connection, uri, version));
+    await connection.sendNotification('textDocument/didChange', {
+      textDocument: { uri, version },
+      contentChanges: [change],
+    });
+    const params = { textDocument: { uri }, position: at(start) };
+    const { items } = await timed(
+      times.completion,
+      connection.sendRequest<CompletionList>('textDocument/completion', params),
+    );
+    const blamed = (await published).diagnostics.some(
+      ({ code, range }) => code === 'undefined-predicate' && range.start.line === EDITED_LINE,
+    );
+    const hover = await timed(
+      times.hover,
+      connection.sendRequest<Hover | null>('textDocument/hover', { ...params, position: at(1) }),
+    );
+    if (blamed === mends || !hover || !items.some(({ label }) => label === 'edge'))
+      throw new Error(`Wrong answer at edit ${version}.`);
+    await pause(BETWEEN_KEYS_MS);
+  }
+  return Object.values(times).map((each) => `${median(each).toFixed(0)} (${Math.max(...each).toFixed(0)})`);
+}
+
+async function startQuery(connection: MessageConnection, uri: string): Promise<() => Promise<void>> {
+  const execute = (command: string): Promise<RunState> =>
+    connection.sendRequest('workspace/executeCommand', { command, arguments: [{ uri }] });
+  await open(connection, uri, ENDLESS);
+  const solving = new Promise((resolve) =>
+    connection.onNotification(
+      RUN_CHANGED,
+      ({ summary }: RunState) => /solv/i.test(summary) && resolve(undefined),
+    ),
+  );
+  const run = execute(COMMANDS.runQuery);
+  await Promise.race([solving, run]);
+  return async () => {
+    await execute(COMMANDS.cancel);
+    if ((await run).outcome.kind !== 'cancelled') throw new Error('The query ended before the typing did.');
+  };
+}
+
+async function measureFile(name: string, folder: string, keys: number): Promise<string[][]> {
+  const server = spawn(process.execPath, [SERVER, '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const connection = createMessageConnection(server.stdout, server.stdin);
+  const uriOf = (file: string): string => pathToFileURL(join(folder, file)).href;
+  connection.listen();
+  try {
+    await connection.sendRequest('initialize', {
+      capabilities: {},
+      initializationOptions: { drawsResults: true },
+    });
+    await connection.sendNotification('initialized', {});
+    const lines = Array.from({ length: LINES }, (_, index) =>
+      index === EDITED_LINE ? 'probe(X) :- edge(X, _).' : FILES[name]!(index),
+    );
+    const uri = uriOf('large.dl');
+    const opening: number[] = [];
+    await Promise.all([
+      timed(opening, diagnosticsOf(connection, uri, 0)),
+      open(connection, uri, lines.join('\n')),
+    ]);
+    await pause(2000);
+    const idle = await type(connection, uri, 1, keys);
+    const stopQuery = await startQuery(connection, uriOf('endless.dl'));
+    const busy = await type(connection, uri, 1 + keys, keys);
+    await stopQuery();
+    return [
+      [name, 'no', opening[0]!.toFixed(0), ...idle],
+      [name, 'yes', '', ...busy],
+    ];
+  } finally {
+    await connection.sendRequest('shutdown');
+    await Promise.all([once(server, 'exit'), connection.sendNotification('exit')]);
+  }
+}
+
+export const editor: Workload = async ({ quick, folder }): Promise<Report[]> => {
+  const rows: string[][] = [];
+  for (const name of Object.keys(FILES)) rows.push(...(await measureFile(name, folder, quick ? 4 : 20)));
+  const columns = ['File', 'Query running', 'Opening', 'Diagnostics', 'Completion', 'Hover'];
+  const notes = [
+    'Milliseconds over LSP: the median after a keystroke, and the worst in brackets. The targets are 150, 20 and 20.',
+  ];
+  return [{ title: 'Editing a 10,000-line file', columns, rows, notes }];
+};

@@ -1,0 +1,62 @@
+import assert from 'node:assert/strict';
+import { test, type TestContext } from 'node:test';
+import { fixture } from './fixture';
+
+async function renamed(t: TestContext, text: string, name: string) {
+  const { service, uri, position, edited } = await fixture(t, text);
+  return edited(await service.rename(uri, position, name));
+}
+
+test('a predicate is renamed in all files that share it, and values and comments are not', async (t) => {
+  const text =
+    '#include "base.dl". ‸p(p)? % p\n=== base.dl\np(1). -p(2). p(1, 2).\n=== sub/other.dl\n#include "../base.dl". q :- p(_).';
+  assert.deepEqual(await renamed(t, text, 'r'), {
+    'main.dl': '#include "base.dl". r(p)? % p',
+    'base.dl': 'r(1). -r(2). p(1, 2).',
+    'sub/other.dl': '#include "../base.dl". q :- r(_).',
+  });
+});
+
+test('a table is renamed in SQL too, in quotes if SQL needs them', async (t) => {
+  const text = '#table ‸t(a). #key t(a). #sql "SELECT T.a FROM t"?';
+  assert.deepEqual(await renamed(t, text, 'u'), {
+    'main.dl': '#table u(a). #key u(a). #sql "SELECT u.a FROM u"?',
+  });
+  assert.match((await renamed(t, text, 'order'))['main.dl']!, /SELECT \\"order\\".a FROM \\"order\\""\?$/);
+});
+
+test('a variable is renamed within its statement', async (t) => {
+  assert.deepEqual(await renamed(t, '=== untitled:1\np(‸X) :- q(X). r(X) :- q(X).', 'Id'), {
+    'untitled:1': 'p(Id) :- q(Id). r(X) :- q(X).',
+  });
+});
+
+test('a named constant is renamed', async (t) => {
+  assert.deepEqual(await renamed(t, '#const n = 1. n(‸n).', 'size'), {
+    'main.dl': '#const size = 1. n(size).',
+  });
+});
+
+test('preparing gives the name at the cursor', async (t) => {
+  const { service, uri, position, places, marks } = await fixture(t, '-«em‸p»(1).');
+  const prepared = service.prepareRename(uri, position);
+  assert.equal(prepared.placeholder, 'emp');
+  assert.deepEqual(places([prepared]), marks);
+});
+
+const REFUSALS = [
+  ['p(‸X) :- q(X, Y).', 'Y', /Y is taken already/],
+  ['p(‸X) :- q(X).', 'x', /must start with a capital/],
+  ['‸p.\n#include "a.dl".\n=== a.dl\n\nq.', 'q', /taken already, on line 2 of a.dl/],
+  ['‸p.', 'not', /no keyword/],
+  ['‸p.\nq :- p,.', 'r', /Mend the syntax error on line 2/],
+  ['#const ‸n = 1. p(n, m).', 'm', /m is taken already/],
+  ['p(‸ann).', 'bob', /is a value/],
+  ['#table t(‸a).', 'b', /column cannot be renamed/],
+  ['#database d = "env:D". #table ‸t from d.', 'u', /table's name in d/],
+  ['p(‸1).', 'a', /Only predicates/],
+] as const;
+
+for (const [text, name, reason] of REFUSALS) {
+  test(`a rename is refused: ${reason.source}`, (t) => assert.rejects(renamed(t, text, name), reason));
+}
