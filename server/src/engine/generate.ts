@@ -30,12 +30,7 @@ export async function generateProgram(program: Program, options: GenerateOptions
   if (options.standalone || options.target === 'clingo') {
     if (generated.kind === 'database')
       generated = standalone(generated, await readRows(generated.tables, options), options.target);
-    else if (generated.tables[0])
-      throw new UserError(
-        'not-expressible',
-        'A standalone program cannot use #import.',
-        generated.tables[0].span,
-      );
+    else if (generated.tables.length > 0) generated = await withImportedFacts(generated, program, options);
   }
   return options.target === 'clingo'
     ? printForNativeClingo(generated)
@@ -109,4 +104,23 @@ async function readRows(tables: readonly Table[], access: DataAccess): Promise<T
   } finally {
     await database.close();
   }
+}
+
+async function withImportedFacts(
+  generated: GeneratedProgram,
+  program: Program,
+  access: DataAccess,
+): Promise<GeneratedProgram> {
+  const [{ importedFacts }, { Run }, { createSolver }] = await Promise.all([
+    import('./plain/imports'),
+    import('./run'),
+    import('../solver/clingo'),
+  ]);
+  // A solver starts nothing until it is called, and reading rows does not call it.
+  const statements = await importedFacts(program, new Run(createSolver(), access));
+  return {
+    ...generated,
+    tables: [],
+    sections: [{ comment: 'The imported rows.', statements }, ...generated.sections],
+  };
 }

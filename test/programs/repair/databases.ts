@@ -42,6 +42,12 @@ const REFERENCES = [
 ];
 const OTHERS = [
   ...[
+    'p(X,null) -> q(X,null).',
+    'q(X,Y), Y = null -> t(X,Y).',
+    'p(X,Y), Y = null -> s(X,Y,_).',
+    't(X,_) -> q(X,1) v p(X,X).',
+  ],
+  ...[
     '#key p(c1).',
     '#key q(c1).',
     '#key s(c1).',

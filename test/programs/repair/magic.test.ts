@@ -62,11 +62,12 @@ test('an insertion that a distant constraint undoes is still refused', async () 
 test('it declines where unread rows choose among the repairs', () => {
   const base = 'p(1,a). p(1,b). q(a). #key p(1). p(1,X)? ';
   const reasons = {
-    ':- p(_,X), q(X).': /rule constraint/,
+    ':- p(_,X), q(X).': /this constraint/,
     ':~ p(_,X), q(X).': /weak constraint/,
     '#forbid delete p(_,a).': /#forbid/,
     '#repairs cardinality.': /costs/,
-    'odd :- p(1,a), not odd.': /negation in a cycle/,
+    'odd :- p(1,a), not odd.': /not stratified/,
+    'x :- p(1,a). -x :- q(a).': /strong negation/,
   };
   for (const [statement, message] of Object.entries(reasons)) {
     const program = valid(base + statement);

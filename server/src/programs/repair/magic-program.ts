@@ -1,32 +1,37 @@
 // Magic sets for a plain program, and for the repair program of a database file.
 import { predicateKey, type Program } from '../../analysis/program';
-import { isInCycle, isRuleConstraint, ruleGraph } from '../../analysis/rule-graph';
+import { isRuleConstraint } from '../../analysis/rule-graph';
 import { UserError } from '../../syntax/diagnostic';
 import { printStatement } from '../../syntax/print';
 import { GENERATED, type Span } from '../../syntax/source';
 import type { Query, Rule } from '../../syntax/tree';
 import { atomsOf, headAtoms } from '../../syntax/walk';
-import { magicSets } from '../magic/rewrite';
+import { type MagicProgram, magicSets } from '../magic/rewrite';
 import { type GeneratedProgram, type Section, statementsOf } from './generated';
 import type { Question } from './questions';
 import { hasCosts, repairProgram, sourceNames } from './repair-program';
 
-type Rewritten = Extract<ReturnType<typeof magicSets>, { kind: 'rewritten' }>;
-
 const CREDIT =
   'The rewriting follows Alviano, Faber, Greco and Leone, "Magic Sets for Disjunctive Datalog Programs".';
 
-function declined(reason: string, span: Span): UserError {
+function declined(reason: string, span?: Span): UserError {
   return new UserError('magic-declined', reason, span);
 }
 
-function rewrite(...parameters: Parameters<typeof magicSets>): Rewritten {
+function rewrite(...parameters: Parameters<typeof magicSets>): MagicProgram {
   const result = magicSets(...parameters);
   if (result.kind === 'declined') throw declined(result.reason, result.span);
   return result;
 }
 
-function sectionsOf({ facts, seeds, magicRules, modifiedRules, constraints, query }: Rewritten): Section[] {
+function sectionsOf({
+  facts,
+  seeds,
+  magicRules,
+  modifiedRules,
+  constraints,
+  query,
+}: MagicProgram): Section[] {
   return [
     { comment: 'Facts.', statements: facts },
     { comment: 'The seed: what the query asks for.', statements: seeds },
@@ -37,12 +42,12 @@ function sectionsOf({ facts, seeds, magicRules, modifiedRules, constraints, quer
   ].filter(({ statements }) => statements.length > 0);
 }
 
-function warningsOf({ bound }: Rewritten): string[] {
+function warningsOf({ bound }: MagicProgram): string[] {
   return bound ? [] : ['The query passes no value on, so the rewriting saves little.'];
 }
 
 export function plainMagicProgram(program: Program, query: Query): GeneratedProgram {
-  const rewritten = rewrite(program, query, { stored: new Set(program.tables.keys()) });
+  const rewritten = rewrite(program, query);
   const title = `The magic-set program of ${sourceNames(program)} for ${printStatement(query)}`;
   return {
     kind: 'plain',
@@ -71,19 +76,14 @@ export function magicRepairProgram(program: Program, question: Question): Genera
   const rules = statements.filter((statement) => statement.kind === 'rule');
   const constraints = rules.filter(isRuleConstraint);
   const links = constraints.filter(({ body }) => body.length > 1).map(linkOf);
-  const stored = new Set([
-    ...repair.tables.map(({ key }) => key),
-    ...atomsOf(statementsOf(fixed)).map(predicateKey),
-  ]);
 
   const rewritten = rewrite(
     {
-      dialect: 'core2',
       rules: [...rules.filter((rule) => !isRuleConstraint(rule)), ...links],
       weakConstraints: [],
     },
     statements.find((statement) => statement.kind === 'query')!,
-    { stored, constraints: 'keep' },
+    { constraints: 'keep' },
   );
   const modifiedRules = rewritten.modifiedRules.filter(({ span }) => span !== LINK);
   const derived = new Set(modifiedRules.flatMap(headAtoms).map(predicateKey));
@@ -109,29 +109,21 @@ function linkOf(coherence: Rule): Rule {
   return { ...coherence, head: atomsOf(coherence).slice(0, 1), span: LINK };
 }
 
-/** Each of these lets a row that the query never reads decide which repairs count. */
+/** Whatever lets a row that the query never reads decide which repairs count. */
 function refuseGlobalChoices(program: Program): void {
-  const graph = ruleGraph(program.rules);
-  const obstacles: [string, { span: Span } | undefined][] = [
-    ['a rule constraint can discard a repair', program.rules.find(isRuleConstraint)],
-    ['a weak constraint can rank the repairs', program.weakConstraints[0]],
-    ['#forbid can rule a repair out', program.forbidden.find(({ change }) => change === 'delete')],
-    [
+  const refuse = (cause: string, span: Span | undefined): never => {
+    throw declined(
+      `Magic sets could change the answers: ${cause} through rows that the query need not reach.`,
+      span,
+    );
+  };
+  const forbidden = program.forbidden.find(({ change }) => change === 'delete');
+  if (forbidden) refuse('#forbid rules repairs out', forbidden.span);
+  if (hasCosts(program))
+    refuse(
       'costs rank the repairs',
-      hasCosts(program)
-        ? (program.costs[0] ??
-          program.statements.find(({ kind }) => kind === 'repairs') ?? { span: GENERATED })
-        : undefined,
-    ],
-    [
-      'negation in a cycle can leave a repair with no answer set',
-      graph.edges.find((edge) => edge.kind === 'negative' && isInCycle(graph, edge))?.literal,
-    ],
-  ];
-  for (const [reason, place] of obstacles)
-    if (place)
-      throw declined(
-        `Magic sets could change the answers here: ${reason} because of rows that the query never reads.`,
-        place.span,
-      );
+      (program.costs[0] ?? program.statements.find(({ kind }) => kind === 'repairs'))?.span,
+    );
+  // The user's own rules get no benefit of the doubt: they must allow the rewriting as a plain program does.
+  rewrite(program, { kind: 'query', body: [], span: GENERATED });
 }
