@@ -11,6 +11,7 @@ import { registerInit } from './commands/init';
 import { registerLsp } from './commands/lsp';
 import { registerQuery } from './commands/query';
 import { registerRepairs } from './commands/repairs';
+import { registerSolve } from './commands/solve';
 import { EXIT, exitWith, interruption, Stop } from './exit';
 import { diagnosticOfError, printDiagnostics } from './messages';
 import { addExamples } from './options';
@@ -29,6 +30,7 @@ function createCommandLine(): Command {
   registerRepairs(program);
   registerExplain(program);
   registerGenerate(program);
+  registerSolve(program);
   registerInit(program);
   registerGraph(program);
   registerFormat(program);

@@ -64,24 +64,31 @@ function textBuilder(dialect: Dialect): Builder<string> {
   };
 }
 
-const TERM_BUILDER: Builder<Term> = {
-  string: (text) => ({ kind: 'string', raw: stringRaw(text, 'core2'), span: GENERATED }),
-  node(name, args) {
-    const span = GENERATED;
-    if (/^-?\d/.test(name)) return { kind: 'number', text: name, span };
-    if (name === NIL) return { kind: 'list', items: [], span };
-    if (args.length === 0) return { kind: 'symbol', name: sourceName(name), span };
-    if (name !== CONS) return { kind: 'function', name: sourceName(name), args, span };
-    const [head, tail] = args as [Term, Term];
-    return tail.kind === 'list'
-      ? { ...tail, items: [head, ...tail.items] }
-      : { kind: 'list', items: [head], tail, span };
-  },
-};
+function termOfNode(name: string, args: Term[]): Term {
+  const span = GENERATED;
+  if (/^-?\d/.test(name)) return { kind: 'number', text: name, span };
+  if (name === NIL) return { kind: 'list', items: [], span };
+  if (args.length === 0) return { kind: 'symbol', name: sourceName(name), span };
+  if (name !== CONS) return { kind: 'function', name: sourceName(name), args, span };
+  const [head, tail] = args as [Term, Term];
+  return tail.kind === 'list'
+    ? { ...tail, items: [head, ...tail.items] }
+    : { kind: 'list', items: [head], tail, span };
+}
 
-/** A term of an ASP-Core-2 program. An atom comes back as a constant or a function term. */
-export function parseShownTerm(text: string): Term {
-  return fold(text, TERM_BUILDER)[0]!;
+/** An atom comes back as a constant or a function term. */
+export function parseShownTerm(text: string, dialect: Dialect = 'core2'): Term {
+  const string = (value: string): Term => ({
+    kind: 'string',
+    raw: stringRaw(value, dialect),
+    span: GENERATED,
+  });
+  return fold(text, { string, node: termOfNode })[0]!;
+}
+
+/** A term or an atom from our printer, as DLV prints it. */
+export function withoutSpaces(text: string, dialect: Dialect): string {
+  return text.replace(dialect === 'dlv' ? /("[^"]*")| /g : /("(?:[^"\\]|\\.)*")| /gs, '$1');
 }
 
 /** An atom or a term as DLV prints it. */

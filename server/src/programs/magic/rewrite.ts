@@ -1,11 +1,12 @@
 // Dynamic Magic Sets, from "Magic Sets for disjunctive Datalog programs" by Alviano, Faber, Greco and Leone.
 import { predicateKey, type Program } from '../../analysis/program';
-import { isRuleConstraint, relevantPredicates, ruleGraph, rulesByHead } from '../../analysis/rule-graph';
+import { isRuleConstraint, relevantPredicates, rulesByHead } from '../../analysis/rule-graph';
 import { isFact } from '../../analysis/tables';
 import type { Span } from '../../syntax/source';
 import type { Literal, Query, Rule } from '../../syntax/tree';
-import { atomsOf, headAtoms, termsOf } from '../../syntax/walk';
+import { atomsOf, headAtoms } from '../../syntax/walk';
 import { Adorner } from './adorn';
+import { endlessRule } from './endless';
 import { type Obstacle, obstaclesOf, predicatesOfObstacle } from './obstacles';
 import { withoutSubsumed } from './subsumption';
 
@@ -55,23 +56,12 @@ function declined(cause: string, span: Span): Declined {
   return { kind: 'declined', reason: `Magic sets could change the answers: ${cause}.`, span };
 }
 
-function buildsValues({ head, body }: Rule): boolean {
-  const computed = [...head, ...body.filter(({ kind }) => kind === 'comparison')];
-  const builds = termsOf(computed).some(({ kind }) =>
-    ['arithmetic', 'minus', 'function', 'list'].includes(kind),
-  );
-  return builds || body.some(({ kind }) => kind === 'builtin');
-}
-
 /**
  * The predicates that must be known in full. Magic rules close new cycles, which an aggregate cannot be in. Nor
  * can a negation that may be what ends a recursion, since the grounder would no longer decide it.
  */
 function neededInFull(rules: readonly Rule[], query: Query): string[] {
-  const graph = ruleGraph(rules);
-  const isRecursive = (rule: Rule): boolean =>
-    rule.head.some((atom) => graph.recursive.has(graph.componentOf.get(predicateKey(atom))!));
-  const mayNotEnd = rules.some((rule) => isRecursive(rule) && buildsValues(rule));
+  const mayNotEnd = endlessRule(rules) !== undefined;
   const readsAll = (literal: Literal): boolean =>
     literal.kind !== 'literal' || literal.modality !== undefined || (literal.negated && mayNotEnd);
   const literals = [query, ...rules].flatMap(({ body }) => body.filter(readsAll));

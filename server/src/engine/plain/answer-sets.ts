@@ -1,0 +1,184 @@
+// The answer sets of a plain program, as DLV shows them.
+import { freshName } from '../../analysis/names';
+import { predicateKey, type Program } from '../../analysis/program';
+import { queryAsRule } from '../../analysis/queries';
+import { isFact } from '../../analysis/tables';
+import { LEVEL, Lowering } from '../../programs/clingo/lower';
+import type { LogicProgram } from '../../programs/clingo/scope';
+import { shownText } from '../../programs/clingo/shown';
+import { clingoName, SMALLEST_INTEGER } from '../../programs/clingo/spelling';
+import type { Model, SolveRequest } from '../../solver/solver';
+import type { Atom, Query } from '../../syntax/tree';
+import { headAtoms } from '../../syntax/walk';
+import type { Inconsistency } from '../results';
+import type { Run } from '../run';
+import { blame } from './blame';
+import { importedFacts } from './imports';
+import { resolveModalAtoms } from './modal';
+import { located, predicateNames } from './question';
+
+export interface LevelCost {
+  readonly level: number;
+  readonly weight: number;
+}
+
+export interface AnswerSet {
+  readonly atoms: readonly string[];
+  /** Present if the program has weak constraints. Lowest level first, and only the levels that are used. */
+  readonly costs?: readonly LevelCost[];
+}
+
+export interface AnswerSetsResult {
+  readonly sets: readonly AnswerSet[];
+  /** Whether there are others, or may be. */
+  readonly more: boolean;
+  readonly timedOut: boolean;
+  readonly inconsistency?: Inconsistency;
+}
+
+export interface View {
+  /** Says whether a predicate is shown, given one of its atoms. `#show` applies as well. */
+  readonly shows?: (atom: Atom) => boolean;
+  /** Hides the predicates that have only facts. */
+  readonly hideFacts?: boolean;
+}
+
+/** Below any level that a program is likely to use, and above the one that the solver adds. */
+const TIE_BREAKING_LEVEL = SMALLEST_INTEGER + 2;
+
+function showStatements(
+  { statements }: Program,
+  { rules }: LogicProgram,
+  { shows, hideFacts }: View,
+): string {
+  const directives = statements.filter((statement) => statement.kind === 'show');
+  const named = new Set(
+    directives.map(({ signature: s }) => s && `${s.strong ? '-' : ''}${s.predicate.text}/${s.arity}`),
+  );
+  const shown = new Map<string, Atom>();
+  for (const rule of hideFacts ? rules.filter((one) => !isFact(one)) : rules) {
+    for (const atom of headAtoms(rule)) shown.set(predicateKey(atom), atom);
+  }
+  const lines = [...shown]
+    .filter(([key, atom]) => (directives.length === 0 || named.has(key)) && (shows?.(atom) ?? true))
+    .map(
+      ([, { strong, predicate, args }]) =>
+        `#show ${strong ? '-' : ''}${clingoName(predicate.text)}/${args.length}.\n`,
+    );
+  return `#show.\n${lines.join('')}`;
+}
+
+export class AnswerSetSearch {
+  private readonly lowering: Lowering;
+  private readonly text: string;
+
+  /** `goal` is a predicate that holds the answers to the query, if there is one. */
+  private constructor(
+    readonly program: LogicProgram,
+    shown: string,
+    readonly goal: string,
+    private readonly run: Run,
+  ) {
+    this.lowering = new Lowering(program, { levels: true });
+    const levels =
+      program.weakConstraints.length > 0 ? `#show ${LEVEL}/1.\n:~ ${LEVEL}(L). [0@L,${LEVEL}]\n` : '';
+    this.text = this.lowering.whole() + shown + levels;
+  }
+
+  static async open(source: Program, run: Run, view: View = {}, asked?: Query): Promise<AnswerSetSearch> {
+    const loaded = { ...source, rules: source.rules.concat(await importedFacts(source, run)) };
+    const { program, query } = await resolveModalAtoms(loaded, asked, run);
+    const goal = freshName('answer', predicateNames(program, query));
+    const rules = query ? [...program.rules, queryAsRule(source, query, goal)] : program.rules;
+    return new AnswerSetSearch({ ...program, rules }, showStatements(source, loaded, view), goal, run);
+  }
+
+  /** The optimal answer sets; with a `bound`, which has the cost of each level from 1, all those within it. */
+  async *list(options: {
+    limit?: number;
+    satisfying?: boolean;
+    bound?: readonly number[];
+  }): AsyncGenerator<AnswerSet> {
+    const extra = options.satisfying ? `:- not ${this.goal}.` : '';
+    const bounded = options.bound && this.program.weakConstraints.length > 0;
+    const costBound = bounded ? await this.solverBound(options.bound!, extra) : undefined;
+    for await (const model of this.models(extra, { limit: options.limit, costBound }))
+      yield this.read(model.atoms, model.costs);
+  }
+
+  /** An optimal answer set where the answer, an atom of `goal`, holds or fails. Failing that, any optimal one. */
+  async witness(answer: string, holds: boolean): Promise<{ set: AnswerSet; holds: boolean } | undefined> {
+    const wish = `:~ ${holds ? 'not ' : ''}${answer}. [1@${TIE_BREAKING_LEVEL}]\n:~ . [0@${TIE_BREAKING_LEVEL}]`;
+    for await (const { atoms, costs } of this.models(wish, { limit: 1 })) {
+      return { set: this.read(atoms, costs), holds: holds === (costs.at(-1) === 0) };
+    }
+    return undefined;
+  }
+
+  /** The solver's bound runs from the highest level down, has only the levels in use, and is open at its end. */
+  private async solverBound(bound: readonly number[], extra: string): Promise<number[]> {
+    const used = new Set<number>();
+    for await (const { atoms } of this.models(extra, { limit: 1, costBound: [] })) {
+      for (const level of levelsIn(atoms)) used.add(level);
+    }
+    const limits: number[] = [];
+    for (const level of [...new Set([...used, ...bound.map((_, index) => index + 1)])].sort(
+      (a, b) => b - a,
+    )) {
+      const limit = bound[level - 1] ?? Infinity;
+      // Every cost is below the limit here, which settles the comparison.
+      if (limit === Infinity || (!used.has(level) && limit > 0)) break;
+      if (used.has(level)) limits.push(limit);
+    }
+    return limits;
+  }
+
+  private async *models(
+    extra: string,
+    request: Pick<SolveRequest, 'limit' | 'costBound'>,
+  ): AsyncGenerator<Model> {
+    try {
+      yield* this.run.stream({ ...request, program: this.text + extra, mode: 'models' });
+    } catch (error) {
+      throw located(error, this.lowering, this.program);
+    }
+  }
+
+  private read(shown: readonly string[], weights: readonly number[]): AnswerSet {
+    const atoms = shown
+      .filter((atom) => !atom.startsWith(LEVEL))
+      .map((atom) => shownText(atom, this.program.dialect));
+    if (this.program.weakConstraints.length === 0) return { atoms };
+    return {
+      atoms,
+      costs: levelsIn(shown)
+        .map((level, index) => ({ level, weight: weights[index]! }))
+        .reverse(),
+    };
+  }
+}
+
+/** Highest first, as the solver lists their costs. */
+function levelsIn(atoms: readonly string[]): number[] {
+  const levels = atoms
+    .filter((atom) => atom.startsWith(LEVEL))
+    .map((atom) => Number(atom.slice(LEVEL.length + 1, -1)));
+  return levels.sort((left, right) => right - left);
+}
+
+/** The first few optimal answer sets, each with its atoms in order. */
+export async function answerSets(program: Program, limit: number, run: Run): Promise<AnswerSetsResult> {
+  const sets: AnswerSet[] = [];
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  try {
+    const search = await AnswerSetSearch.open(program, run);
+    for await (const set of search.list({ limit: limit + 1 }))
+      sets.push({ ...set, atoms: set.atoms.toSorted(compare) });
+    if (sets.length === 0)
+      return { sets, more: false, timedOut: false, inconsistency: await blame(search.program, run) };
+  } catch (error) {
+    if (!run.timedOut) throw error;
+    return { sets: sets.slice(0, limit), more: true, timedOut: true };
+  }
+  return { sets: sets.slice(0, limit), more: sets.length > limit, timedOut: false };
+}

@@ -1,0 +1,136 @@
+// The cautious and brave answers of a plain program.
+import { predicateKey, type Program } from '../../analysis/program';
+import { queryColumns } from '../../analysis/queries';
+import type { LogicProgram } from '../../programs/clingo/scope';
+import { obstaclesOf } from '../../programs/magic/obstacles';
+import { magicSets } from '../../programs/magic/rewrite';
+import type { Bounds } from '../../solver/solver';
+import { UserError } from '../../syntax/diagnostic';
+import type { Query } from '../../syntax/tree';
+import { atomsOf } from '../../syntax/walk';
+import type { QueryOptions } from '../engine';
+import { listedAnswers } from '../listed-answers';
+import type { QueryResult } from '../results';
+import type { Run } from '../run';
+import { blame } from './blame';
+import { importedFacts } from './imports';
+import { modalLiterals, resolveModalAtoms } from './modal';
+import { cellsOf, partThatMatters, predicatesThatMatter, Question } from './question';
+
+/** Once time has run out, grounding gets this much more to find bounds. */
+const OVERTIME_MS = 1000;
+
+type Outcome = Pick<QueryResult, 'status' | 'timedOut' | 'unbounded' | 'inconsistency'> & {
+  readonly bounds?: Bounds;
+};
+
+export interface Prepared {
+  /** What bears on the query, before any rewriting. */
+  readonly program: LogicProgram;
+  readonly question: Question;
+}
+
+function rewritten(
+  program: LogicProgram,
+  query: Query,
+  { route = 'auto' }: QueryOptions,
+  run: Run,
+): LogicProgram {
+  if (route === 'program') return program;
+  const magic = magicSets(program, query, { constraints: route === 'magic' ? 'decline' : 'isolate' });
+  if (magic.kind === 'declined' && route === 'magic')
+    throw new UserError('magic-declined', magic.reason, magic.span);
+  if (magic.kind === 'declined' || (route === 'auto' && !magic.bound)) return program;
+  run.count('magic rules', magic.seeds.length + magic.magicRules.length);
+  return { ...program, rules: magic.rules };
+}
+
+export async function prepareQuery(
+  whole: Program,
+  asked: Query,
+  run: Run,
+  options: QueryOptions,
+): Promise<Prepared> {
+  // An imported row can contradict a strongly negated atom that nothing else reads.
+  const contradictable = whole.tables.size > 0 ? atomsOf(whole.rules).filter((atom) => atom.strong) : [];
+  const goals = [
+    ...atomsOf(asked),
+    ...contradictable,
+    ...contradictable.map((atom) => ({ ...atom, strong: false })),
+  ].map(predicateKey);
+  const facts =
+    whole.tables.size > 0 ? await importedFacts(whole, run, predicatesThatMatter(whole, goals)) : [];
+  const part = partThatMatters({ ...whole, rules: whole.rules.concat(facts) }, goals);
+  const [modal] = options.approximate ? modalLiterals([...part.rules, asked]) : [];
+  if (modal) {
+    throw new UserError(
+      'unsupported',
+      `In a plain program, #${modal.modality} needs the solver. Leave out --approximate.`,
+      modal.span,
+    );
+  }
+  const { program, query } = await resolveModalAtoms(part, asked, run);
+  const guesses = program.rules.some(({ head, choice }) => head.length > 1 || choice);
+  const unique = !guesses && obstaclesOf(program).every(({ kind }) => kind !== 'unstratified');
+  return run.stage('rewrite', () => ({
+    program,
+    question: new Question(rewritten(program, query, options, run), query, unique),
+  }));
+}
+
+/** Bounds that meet are exact, provided that there is an answer set at all. */
+function statusOf({ certain, possible }: Bounds, program: LogicProgram): 'exact' | 'partial' {
+  const consistent = obstaclesOf(program).every(({ kind }) => kind === 'weak constraint');
+  return consistent && certain.length === possible.length ? 'exact' : 'partial';
+}
+
+async function outcomeOf({ program, question }: Prepared, run: Run, options: QueryOptions): Promise<Outcome> {
+  if (options.approximate) {
+    const bounds = await run.stage('ground', () => question.bounds(run, run.signal));
+    return { status: statusOf(bounds, program), bounds };
+  }
+  const bounds = await run.stage('solve', () => question.solve(run));
+  return bounds
+    ? { status: 'exact', bounds }
+    : { status: 'inconsistent', inconsistency: await blame(program, run) };
+}
+
+async function boundsReached(question: Question | undefined, run: Run): Promise<Bounds | undefined> {
+  const { brave, cautious } = question?.found ?? {};
+  const overtime = [AbortSignal.timeout(OVERTIME_MS), ...(run.options.signal ? [run.options.signal] : [])];
+  const grounded = await question?.bounds(run, AbortSignal.any(overtime)).catch(() => undefined);
+  run.options.signal?.throwIfAborted();
+  const possible = brave ?? grounded?.possible;
+  return possible && { certain: cautious ?? grounded?.certain ?? [], possible };
+}
+
+export async function answerPlainQuery(
+  program: Program,
+  query: Query,
+  run: Run,
+  options: QueryOptions = {},
+): Promise<QueryResult> {
+  let prepared: Prepared | undefined;
+  let outcome: Outcome;
+  try {
+    prepared = await prepareQuery(program, query, run, options);
+    outcome = await outcomeOf(prepared, run, options);
+  } catch (error) {
+    if (!run.timedOut) throw error;
+    const bounds = await boundsReached(prepared?.question, run);
+    outcome = { status: 'partial', timedOut: true, ...(bounds ? { bounds } : { unbounded: true }) };
+  }
+  const { bounds, ...verdict } = outcome;
+  const certain = new Set(bounds?.certain);
+  const answers = (bounds?.possible ?? []).map((atom) => ({
+    cells: cellsOf(atom, program.dialect),
+    cautious: certain.has(atom),
+  }));
+  return {
+    ...verdict,
+    columns: queryColumns(program, query),
+    answers: listedAnswers(answers),
+    notes: [...run.notes],
+    statistics: run.statistics,
+  };
+}
