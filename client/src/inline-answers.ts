@@ -13,7 +13,9 @@ import type { RunTracker, TrackedRun } from './run-tracker';
 
 /** Shows each query's last result at the end of its line. */
 export function drawInlineAnswers(runs: RunTracker): Disposable {
-  const type = window.createTextEditorDecorationType({ after: { margin: '0 0 0 2ch' } });
+  const type = window.createTextEditorDecorationType({
+    after: { margin: '0 0 0 2ch', backgroundColor: new ThemeColor('repairlog.answerBackground') },
+  });
   const draw = (): void => {
     const wanted = workspace.getConfiguration('repairlog').get('inlineAnswers', true);
     for (const editor of window.visibleTextEditors) {
@@ -44,7 +46,7 @@ function decoration(document: TextDocument, { state, place }: TrackedRun): Decor
     hoverMessage: remark === undefined ? undefined : new MarkdownString().appendCodeblock(remark, 'text'),
     renderOptions: {
       after: {
-        contentText: state.stale ? `(out of date) ${state.summary}` : state.summary,
+        contentText: `\u00a0${state.stale ? '(out of date) ' : ''}${state.summary}\u00a0`,
         color: new ThemeColor(colorOf(state)),
         fontStyle: state.stale || state.outcome.kind === 'running' ? 'italic' : 'normal',
       },

@@ -50,7 +50,7 @@ test('each kind of result has its own line', async (t) => {
     [`${pets}#sql "SELECT SUM(age) FROM pet"?`]: 'cautious: (4..6) · brave: the same',
     '#table t(a). t("two\\nlines"). t(null). t("null"). t(X)?':
       'cautious: ("null"), ("two\\nlines"), (null) · brave: the same',
-    'n(1..30). n(X)?': 'cautious: 30 (1), (2), (3), (4), (5), (6), (7), (8), (9), … · brave: the same',
+    'n(1..30). n(X)?': 'cautious: 30 (1), (2), (3), (4), (5), (6), (7), (8), … · brave: the same',
     'p("a") v p(f(b)). p(X)?': 'cautious: none · brave: +2 ("a"), (f(b))',
     'a. :- a. a?': 'no answer set',
     'a v b.': '2 answer sets',

@@ -1,9 +1,10 @@
 import type { AnswerSetsOutcome } from '../../../server/src/lsp/protocol';
 import { element, fill, notice, type Child } from './dom';
-import { atomSet } from './parts';
+import { atomSet, inconsistency } from './parts';
 
-export function answerSetsView({ sets, more, timedOut }: AnswerSetsOutcome, summary: string): Child {
-  if (sets.length === 0) return notice('warning', 'The program has no answer set.');
+export function answerSetsView(outcome: AnswerSetsOutcome, summary: string): Child {
+  const { sets, more, timedOut } = outcome;
+  if (sets.length === 0) return inconsistency(outcome.inconsistency ?? { message: summary, blamed: [] });
   const list = element('div', 'scroll padded');
   const filter = element('input', { type: 'search', placeholder: 'Filter atoms', ariaLabel: 'Filter atoms' });
   const draw = (): void => {

@@ -47,7 +47,7 @@ export class ExplanationPane {
     };
     const section = (title: string, content: Child): Child => content && [element('h3', '', title), content];
     return [
-      element('p', '', mark(verdict), ' ', meaning[verdict]),
+      element('p', '', mark(verdict), ' · ', meaning[verdict]),
       support.map((derivation, index) =>
         section(index === 0 ? 'It follows from' : 'or from', rows(derivation)),
       ),

@@ -23,9 +23,7 @@ export function row({ text, origin, breaks = [] }: ShownRow, sign?: Child): HTML
   return element(
     'li',
     'row',
-    sign,
-    element('code', '', text),
-    origin && link(origin, 'origin'),
+    element('div', 'line', sign, element('code', { title: text }, text), origin && link(origin, 'origin')),
     breaks.map((constraint) => element('div', 'breaks', 'breaks ', link(constraint, 'code'))),
   );
 }

@@ -115,6 +115,7 @@ export interface AnswerSetsOutcome {
   }[];
   /** There are more answer sets than these. */
   readonly more: boolean;
+  readonly inconsistency?: ShownInconsistency;
   readonly timedOut: boolean;
 }
 

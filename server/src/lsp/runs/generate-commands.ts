@@ -1,12 +1,13 @@
 // The commands that make a new text from a program.
 import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join, parse } from 'node:path';
+import { basename, dirname, isAbsolute, join, parse } from 'node:path';
 import { CreateFile, TextDocumentEdit, TextEdit } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import type { Program } from '../../analysis/program';
 import { drawGraph } from '../../service/graph/graph';
 import { locationOf } from '../../service/locations';
 import { UserError } from '../../syntax/diagnostic';
+import { encodeString } from '../../syntax/strings';
 import type { GeneratedProgram, GraphKind, GraphPicture, Target } from '../protocol';
 import { placeOf, queryAt } from './asked-queries';
 import type { QueryPlace } from './messages';
@@ -34,7 +35,11 @@ export async function showSqlRules(
   program: Program,
 ): Promise<GeneratedProgram> {
   const params = { sources: session.sourcesOf(program), query: queryOf(program, target) };
-  return deliver(session, program, 'rules.dl', await session.assistant.call('sqlRules', params));
+  const rules = await session.assistant.call('sqlRules', params);
+  // The rules read the source's tables and predicates, so they run only together with it.
+  const source = basename(program.documents[0]!.file.path);
+  const include = folderOf(program) ? `#include "${encodeString(source)}".\n\n` : '';
+  return deliver(session, program, 'rules.dl', include + rules);
 }
 
 export async function showGraph(session: Session, _: Target, program: Program): Promise<GeneratedProgram> {

@@ -1,11 +1,10 @@
 // An outcome in one line, for the end of a query's line and for editors that have no panel.
 import { printValue } from '../../analysis/value';
-import { isRange, type Row } from '../../engine/results';
+import { isRange } from '../../engine/results';
 import type { AnswersOutcome, Cell, Outcome, RepairsOutcome, Value, ViolationsOutcome } from '../protocol';
 
-const ROOM_FOR_ROWS = 46;
+const ROOM_FOR_ROWS = 38;
 const LONGEST_SUMMARY = 140;
-const LONGEST_ROW = 300;
 
 export function summarize(outcome: Outcome): string {
   return oneLine(describe(outcome), LONGEST_SUMMARY);
@@ -15,10 +14,6 @@ export function summarize(outcome: Outcome): string {
 export function oneLine(text: string, longest: number): string {
   const cut = text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
   return cut.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, ' ');
-}
-
-export function rowText({ table, values }: Row): string {
-  return oneLine(values.length === 0 ? table : `${table}(${values.map(printValue).join(', ')})`, LONGEST_ROW);
 }
 
 function describe(outcome: Outcome): string {

@@ -4,14 +4,16 @@ import { resolvePath } from '../../analysis/documents';
 import type { Program } from '../../analysis/program';
 import type { ConstraintReport } from '../../engine/results';
 import { toDiagnostic, uriOfPath } from '../../service/locations';
+import { violationTexts } from '../../service/row-text';
 import type { Diagnostic as Finding } from '../../syntax/diagnostic';
 import { lineOf } from '../../syntax/source';
 import type { Document } from '../../syntax/tree';
 import { contains } from './asked-queries';
 import type { Carried } from './carry';
-import { rowText } from './summary';
+import { oneLine } from './summary';
 
 const MOST_ROWS_LINKED = 10;
+const LONGEST_ROW = 200;
 
 /** The findings as the program's own document shows them, with links to the rows in data files. */
 export function violationDiagnostics(program: Program, { reports, diagnostics }: Carried): Diagnostic[] {
@@ -38,14 +40,19 @@ function atInclude({ statements }: Document, finding: Finding): Finding {
   };
 }
 
-function rowLinks({ documents }: Program, { examples }: ConstraintReport): DiagnosticRelatedInformation[] {
+function rowLinks(
+  program: Program,
+  { constraint, examples }: ConstraintReport,
+): DiagnosticRelatedInformation[] {
   const links = new Map<string, DiagnosticRelatedInformation>();
-  for (const row of examples.flat()) {
-    const { file, line } = row.origin ?? {};
+  const texts = examples.flatMap((rows) => violationTexts(program, constraint, rows));
+  for (const [index, { origin }] of examples.flat().entries()) {
+    const { file, line } = origin ?? {};
     // Facts have diagnostics of their own.
-    if (!file || !line || !isAbsolute(file) || documents.some((each) => each.file.path === file)) continue;
+    if (!file || !line || !isAbsolute(file) || program.documents.some((each) => each.file.path === file))
+      continue;
     const location = { uri: uriOfPath(file), range: Range.create(line - 1, 0, line - 1, 0) };
-    links.set(`${line} ${file}`, { location, message: rowText(row) });
+    links.set(`${line} ${file}`, { location, message: oneLine(texts[index]!, LONGEST_ROW) });
   }
   return [...links.values()].slice(0, MOST_ROWS_LINKED);
 }

@@ -87,11 +87,8 @@ export class Jobs {
     const { program } = await this.begin(params, 'none', context);
     if (program.kind !== 'plain')
       throw new UserError('usage', 'A database file has repairs, not answer sets.');
-    const options = runOptions(params.settings, context);
-    const run = new Run(this.solver, options);
-    const found = await answerSets(program, params.settings.maxAnswerSets, run, options).finally(() =>
-      run.end(),
-    );
+    const run = new Run(this.solver, runOptions(params.settings, context));
+    const found = await answerSets(program, params.settings.maxAnswerSets, run).finally(() => run.end());
     if (found.timedOut && found.sets.length === 0) throw run.signal.reason;
     const most = Math.ceil(MOST_ATOMS_SHOWN / found.sets.length);
     return {
@@ -103,6 +100,7 @@ export class Jobs {
       })),
       more: found.more,
       timedOut: found.timedOut,
+      inconsistency: context.presenter.inconsistency(found.inconsistency),
     };
   }
 
@@ -113,7 +111,11 @@ export class Jobs {
     const program = databaseFile((await this.begin(params, 'none', context)).program);
     const inputs = inputsOf(program);
     const result = await this.engine.check(program, runOptions(params.settings, context));
-    return { outcome: context.presenter.violations(result), findings: findingsOf(program, result), inputs };
+    return {
+      outcome: context.presenter.violations(program, result),
+      findings: findingsOf(program, result),
+      inputs,
+    };
   }
 
   async checkInline(sources: Sources, context: JobContext): Promise<Findings> {

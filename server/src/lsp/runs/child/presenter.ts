@@ -1,6 +1,7 @@
 // Turns the engine's results, which point into a program, into the protocol's, which stand alone.
 import { basename, isAbsolute } from 'node:path';
 import type { Location } from 'vscode-languageserver';
+import type { Program } from '../../../analysis/program';
 import type { RowOrigin } from '../../../data/tables';
 import type {
   Changes,
@@ -22,11 +23,12 @@ import type {
   ShownRow,
   ViolationsOutcome,
 } from '../../protocol';
-import { oneLine, rowText } from '../summary';
+import { rowText, violationTexts } from '../../../service/row-text';
+import { oneLine } from '../summary';
 
 const MOST_CHANGES_SHOWN = 50;
 const MOST_WITNESS_ATOMS = 200;
-const LONGEST_LABEL = 300;
+const LONGEST_LABEL = 1000;
 
 export class Presenter {
   constructor(private readonly open: readonly SourceFile[]) {}
@@ -36,9 +38,9 @@ export class Presenter {
     return location && { label: `${basename(span.file.path)}:${lineOf(span)}`, location };
   }
 
-  row(row: Row | SupportingRow): ShownRow {
+  private row(row: Row | SupportingRow, text = rowText(row)): ShownRow {
     return {
-      text: rowText(row),
+      text: oneLine(text, LONGEST_LABEL),
       origin: row.origin && this.origin(row.origin),
       breaks: 'breaks' in row ? row.breaks.map(({ statement }) => this.statement(statement.span)) : undefined,
     };
@@ -53,14 +55,19 @@ export class Presenter {
     );
   }
 
-  violations({ consistent, constraints, tables, diagnostics }: CheckResult): ViolationsOutcome {
+  violations(
+    program: Program,
+    { consistent, constraints, tables, diagnostics }: CheckResult,
+  ): ViolationsOutcome {
     return {
       kind: 'violations',
       consistent,
       constraints: constraints.map(({ constraint, violatingRows, examples, notes }) => ({
         constraint: this.statement(constraint.statement.span),
         violatingRows,
-        examples: examples.map((rows) => rows.map((row) => this.row(row))),
+        examples: examples.map((rows) =>
+          violationTexts(program, constraint, rows).map((text, index) => this.row(rows[index]!, text)),
+        ),
         notes,
       })),
       tables,

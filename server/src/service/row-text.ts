@@ -1,0 +1,60 @@
+// Rows as the editor shows them. A wide row is cut down to the cells that matter.
+import { spellColumn } from '../analysis/names';
+import {
+  predicateKey,
+  type CoreConstraint,
+  type IntegrityConstraint,
+  type Program,
+  type Table,
+} from '../analysis/program';
+import { printValue, valueKey } from '../analysis/value';
+import type { Row } from '../engine/results';
+import { variablesOf } from '../syntax/walk';
+
+const MOST_COLUMNS_SHOWN_WHOLE = 6;
+
+export function rowText({ table, values }: Row): string {
+  return values.length === 0 ? table : `${table}(${values.map(printValue).join(', ')})`;
+}
+
+/** One text for each row of a violation, such as `emp(name: ann, zip: 10115, …)`. */
+export function violationTexts(
+  { tables }: Program,
+  { core }: IntegrityConstraint,
+  rows: readonly Row[],
+): string[] {
+  return rows.map((row) => {
+    const table = [...tables.values()].find(
+      ({ name, columns }) => name === row.table && columns?.length === row.values.length,
+    );
+    if (!table || row.values.length <= MOST_COLUMNS_SHOWN_WHOLE) return rowText(row);
+    const differs = (column: number): boolean =>
+      rows.some((other) => valueKey(other.values[column] ?? null) !== valueKey(row.values[column]!));
+    const wanted = new Set(core.flatMap((each) => columnsInvolved(each, table, differs)));
+    if (wanted.size === 0 || wanted.size === row.values.length) return rowText(row);
+    const cells = [...wanted].map(
+      (column) => `${spellColumn(table.columns![column]!.name)}: ${printValue(row.values[column]!)}`,
+    );
+    return `${row.table}(${cells.join(', ')}, …)`;
+  });
+}
+
+function columnsInvolved(core: CoreConstraint, table: Table, differs: (column: number) => boolean): number[] {
+  if (core.kind === 'dependency') {
+    const dependent = core.dependent === 'row' ? [...table.columns!.keys()] : [core.dependent];
+    return [...core.determinant, ...dependent.filter(differs)];
+  }
+  const names = variablesOf([...core.body, ...core.conditions, ...core.head, ...core.alternatives]).map(
+    ({ name }) => name,
+  );
+  return core.body
+    .filter((atom) => predicateKey(atom) === table.key)
+    .flatMap(({ args }) =>
+      args.flatMap((term, column) => {
+        const free =
+          term.kind === 'anonymous' ||
+          (term.kind === 'variable' && names.indexOf(term.name) === names.lastIndexOf(term.name));
+        return free ? [] : column;
+      }),
+    );
+}
