@@ -12,14 +12,14 @@ import { variableNames } from '../../syntax/walk';
 import { MAX_ARITHMETIC_ROUNDS, MAX_GROUND_INSTANCES, tooMany } from '../limits';
 import { Conjunction } from '../sql/conjunction';
 import { constant } from '../sql/expressions';
-import { declaredColumns, type Relation, selected } from '../sql/relation';
+import { declaredColumns, filtered, type Relation, selected } from '../sql/relation';
 import type { Named, Store } from '../sql/store';
 import { sourcesOf } from './conflicts';
 import { supportOfDenial } from './derived-denials';
 import { preferredPairs } from './preferences';
 import { appliesTo, predicatesOf, type Scope } from './scopes';
 import { type Reason, TableDoubt, withoutRows } from './table-doubt';
-import { type Rows, rowsInGroups, violatedGroups, violationsOf } from './violations';
+import { isPadded, type Rows, rowsInGroups, violatedGroups, violationsOf } from './violations';
 
 const isPreference = (reason: Reason): reason is Preference => 'higher' in reason;
 
@@ -82,7 +82,10 @@ export class Doubt {
     const table = this.tableOf(target);
     const unreliable = table.deletable((reason) => !leavesMatch(reason, target));
     if (!unreliable) return table.stored;
-    return { from: `(SELECT * FROM ${withoutRows(table.stored, unreliable)})`, types: table.stored.types };
+    return {
+      from: `(SELECT s.* FROM ${withoutRows(this.store.dialect, table.stored, unreliable)})`,
+      types: table.stored.types,
+    };
   };
 
   private tableOf(atom: Atom): TableDoubt {
@@ -144,11 +147,7 @@ export class Doubt {
       const padded = target.args.map((arg) =>
         arg.kind === 'anonymous' ? constant(null) : called.value(arg),
       );
-      const isPadded = (alias: string): string =>
-        target.args
-          .map((arg, column) => (arg.kind === 'anonymous' ? `${alias}.c${column} IS NULL` : 'TRUE'))
-          .join(' AND ') || 'TRUE';
-      called.where(`NOT ${called.exists(target.args, table.possible, isPadded)}`);
+      called.without(target.args, filtered(table.possible, isPadded(target)));
       if (await table.insert(padded, (items) => called.select(items, true)))
         this.wakeReaders(predicateKey(target));
     }

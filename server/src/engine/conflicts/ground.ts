@@ -1,13 +1,15 @@
 // Fetches the ground constraints among the rows in doubt, as numbers.
 import { type Dependency, type Implied, type Preference, predicateKey } from '../../analysis/program';
 import { columnNames } from '../../data/sql';
+import { variable } from '../../syntax/build';
 import type { Atom } from '../../syntax/tree';
 import { append } from '../grouping';
-import type { Relation } from '../sql/relation';
+import { Conjunction } from '../sql/conjunction';
+import { filtered, type Relation } from '../sql/relation';
 import type { Named, Store } from '../sql/store';
 import type { Clause, Group } from './conflicts';
 import type { Numbered } from './scopes';
-import { comparedRows, determinantOf, type Rows, violationsOf } from './violations';
+import { comparedRows, determinantOf, isPadded, type Rows, violationsOf } from './violations';
 
 /** The rows in doubt of each table, with `rid` and `atom`. */
 export type DoubtfulRows = ReadonlyMap<string, Relation>;
@@ -60,24 +62,16 @@ export async function groundImplied(
   const items = violations.aliases.map((alias) => `${alias}.atom`);
   const targets: Map<number, Matches>[] = [];
   for (const target of constraint.head.filter((atom) => rowsOf(atom).size !== 0)) {
-    const { types } = rowsOf(target);
-    const columns = (unknown: boolean): string[] =>
-      columnNames(types.length).filter(
-        (_, column) => (target.args[column]!.kind === 'anonymous') === unknown,
-      );
-    const partition = columns(false).length > 0 ? `PARTITION BY ${columns(false).join(', ')}` : '';
-    const isCalled = `rid IS NOT NULL OR (${
-      columns(true)
-        .map((column) => `${column} IS NULL`)
-        .join(' AND ') || 'TRUE'
-    })`;
-    const matches = await store.define(
-      `SELECT *, min(atom) OVER (${partition}) AS first, CAST(${isCalled} AS INTEGER) AS called FROM ${rowsOf(target).from}`,
+    const { from, types } = rowsOf(target);
+    // The matches for each value of the known columns go by the least of their atoms.
+    const known = columnNames(types.length).filter((_, column) => target.args[column]!.kind !== 'anonymous');
+    const leastAtoms = await store.define(
+      `SELECT ${[...known, 'min(atom) AS atom'].join(', ')} FROM ${from} GROUP BY ${known.join(', ') || '()'}`,
     );
-    const firsts = { from: `(SELECT * FROM ${matches.from} WHERE atom = first)`, types };
+    const firsts = { ...leastAtoms, types };
     const first = `${violations.lookUp(target.args, firsts)}.atom`;
     items.push(first);
-    targets.push(await fetchMatches(store, matches, violations.select([first])));
+    targets.push(await fetchMatches(store, target, rowsOf(target), firsts, violations.select([first])));
   }
   const order = items.length > 0 ? ` ORDER BY ${items.map((_, index) => index + 1).join(', ')}` : '';
   const columns = await store.integers(violations.select([...items, '0']) + order);
@@ -95,9 +89,26 @@ export async function groundImplied(
   return clauses;
 }
 
-async function fetchMatches(store: Store, matches: Named, wanted: string): Promise<Map<number, Matches>> {
+async function fetchMatches(
+  store: Store,
+  target: Atom,
+  rows: Rows,
+  leastAtoms: Rows,
+  wanted: string,
+): Promise<Map<number, Matches>> {
+  const args = target.args.map((arg, column) => (arg.kind === 'anonymous' ? arg : variable(`c${column}`)));
+  const isCalled = [
+    't0.rid IS NOT NULL',
+    isPadded(target)
+      .map((test) => `t0.${test}`)
+      .join(' AND ') || 'TRUE',
+  ];
+  const matches = new Conjunction(store.dialect, [
+    { args, relation: rows },
+    { args, relation: filtered(leastAtoms, [`atom IN (${wanted})`]) },
+  ]);
   const [firsts = [], atoms, called] = await store.integers(
-    `SELECT first, atom, called FROM ${matches.from} WHERE first IN (${wanted}) ORDER BY atom`,
+    `${matches.select(['t1.atom', 't0.atom', `CAST(${isCalled.join(' OR ')} AS INTEGER)`])} ORDER BY 2`,
   );
   const byFirst = new Map<number, Matches>();
   firsts.forEach((first, row) => {

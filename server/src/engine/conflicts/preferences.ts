@@ -21,7 +21,7 @@ export function preferredPairs(
   const { positive, negative, tests } = sqlBody(condition);
   const atoms = [higher, lower, ...positive].map((atom) => ({ args: atom.args, relation: stored(atom) }));
   const pairs = new Conjunction(store.dialect, atoms, tests);
-  for (const atom of negative) pairs.where(`NOT ${pairs.exists(atom.args, stored(atom))}`);
+  for (const atom of negative) pairs.without(atom.args, stored(atom));
   return store.define(
     pairs.select([`${pairs.aliases[0]}.rid AS higher`, `${pairs.aliases[1]}.rid AS lower`], true),
   );

@@ -2,7 +2,7 @@ import type { CoreConstraint, Preference } from '../../analysis/program';
 import { columnNames } from '../../data/sql';
 import { type ColumnType, type Typed, unionType } from '../sql/expressions';
 import { columnsOf, declaredColumns, type Relation, selected } from '../sql/relation';
-import type { Kept, Store } from '../sql/store';
+import { type Dialect, type Kept, type Store, unmatched } from '../sql/store';
 import type { Rows } from './violations';
 
 export type Reason = CoreConstraint | Preference;
@@ -18,18 +18,23 @@ export interface DoubtfulTable {
   readonly settled?: string;
 }
 
-export function withoutRows(stored: Rows, rids: string): string {
-  return `${stored.from} AS s WHERE NOT EXISTS (SELECT 1 FROM ${rids} AS d WHERE d.rid = s.rid)`;
+/** The stored rows, as `s`, that are not among the `rids`. */
+export function withoutRows(dialect: Dialect, stored: Rows, rids: string): string {
+  return unmatched(dialect, `${stored.from} AS s`, `${rids} AS d`, 'd.rid = s.rid');
 }
 
 /** The rows that may be in a repair, with `rid` too. Each atom is raised by `offset`. */
-export function relationOf({ stored, types, doubtful, settled }: DoubtfulTable, offset: number): Relation {
+export function relationOf(
+  dialect: Dialect,
+  { stored, types, doubtful, settled }: DoubtfulTable,
+  offset: number,
+): Relation {
   if (!doubtful) return stored;
-  const sure = [...selected(columnsOf('s', stored.types), types), 'rid', '0 AS atom'];
+  const sure = [...selected(columnsOf('s', stored.types), types), 's.rid', '0 AS atom'];
   const open = [...columnNames(types.length), 'rid', `CASE WHEN atom > 0 THEN atom + ${offset} ELSE 0 END`];
   return {
     from:
-      `(SELECT ${sure.join(', ')} FROM ${withoutRows(stored, doubtful.from)} ` +
+      `(SELECT ${sure.join(', ')} FROM ${withoutRows(dialect, stored, doubtful.from)} ` +
       `UNION ALL SELECT ${open.join(', ')} FROM ${settled ?? doubtful.from})`,
     size: stored.size === undefined ? undefined : Math.max(stored.size, doubtful.size),
     types,

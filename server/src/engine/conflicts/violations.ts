@@ -3,7 +3,7 @@ import type { Dependency, Implied } from '../../analysis/program';
 import { comparison, symbol, variable } from '../../syntax/build';
 import type { Atom, Comparison } from '../../syntax/tree';
 import { Conjunction } from '../sql/conjunction';
-import type { Relation } from '../sql/relation';
+import { filtered, type Relation } from '../sql/relation';
 import type { Dialect } from '../sql/store';
 
 /** Rows with a column `rid`, which is null in one that is not stored. */
@@ -26,19 +26,23 @@ export function violationsOf(
 ): Conjunction {
   const atoms = constraint.body.map((atom) => ({ args: atom.args, relation: left(atom) }));
   const violations = new Conjunction(dialect, atoms, violationTests(constraint));
-  for (const atom of constraint.head) violations.where(`NOT ${violations.exists(atom.args, right(atom))}`);
+  for (const atom of constraint.head) violations.without(atom.args, right(atom));
   return violations;
 }
 
 /** The rows that a dependency compares: it exempts those with a null in the columns that it names. */
-export function comparedRows({ determinant, dependent }: Dependency, { from, types }: Rows): string {
+export function comparedRows({ determinant, dependent }: Dependency, rows: Rows): string {
   const compared = dependent === 'row' ? determinant : [...determinant, dependent];
-  const conditions = compared
-    .filter((column) => types[column]!.nullable)
-    .map((column) => `c${column} IS NOT NULL`);
-  return conditions.length > 0
-    ? `(SELECT * FROM ${from} AS compared WHERE ${conditions.join(' AND ')})`
-    : from;
+  const nullable = compared.filter((column) => rows.types[column]!.nullable);
+  return filtered(
+    rows,
+    nullable.map((column) => `c${column} IS NOT NULL`),
+  ).from;
+}
+
+/** That a row has null in each of the target's unknown columns. */
+export function isPadded(target: Atom): string[] {
+  return target.args.flatMap((arg, column) => (arg.kind === 'anonymous' ? [`c${column} IS NULL`] : []));
 }
 
 export function determinantOf({ determinant }: Dependency): string[] {

@@ -9,16 +9,14 @@ import { UserError } from '../../syntax/diagnostic';
 import type { Span } from '../../syntax/source';
 import type { Atom, Literal, Rule } from '../../syntax/tree';
 import { atomsOf, variableNames } from '../../syntax/walk';
-import { MAX_GROUND_INSTANCES, tooMany } from '../limits';
-import { Conjunction } from '../sql/conjunction';
-import type { ColumnType } from '../sql/expressions';
-import { emptyRelation, rank, type Relation, selected, unionTypes } from '../sql/relation';
-import { LocalStore, type Named, type Store } from '../sql/store';
+import { emptyRelation, type Relation, unionTypes } from '../sql/relation';
+import { LocalStore, type Store } from '../sql/store';
 import type { GroundRules } from './ground-rules';
+import { groundLayer, groundOpenRows, type InstancesOf, numberOpenRows, united } from './layer';
 import { withReducedFactors } from './products';
-import { type Component, Recursion } from './recursion';
+import { Recursion } from './recursion';
 import type { Modal, RuleBook } from './rule-book';
-import { type Demand, type Instances, instancesOf, type Reading, sqlBody } from './sql-rules';
+import { type Demand, instancesOf, sqlBody } from './sql-rules';
 
 export interface GrounderOptions {
   readonly modal?: (modal: Modal) => Promise<Relation>;
@@ -87,37 +85,7 @@ export class Grounder {
     }
     const [first] = rules as [Rule];
     if (rules.length === 1 && onlyRenames(first)) return this.known(sqlBody(first.body).positive[0]!);
-    const mayRepeat = rules.length > 1 || projects(first);
-
-    const sureInstances = this.instances(rules, 'sure');
-    const types = unionTypes(
-      first.head[0]!.args.length,
-      sureInstances.map(({ head }) => head.map(({ type }) => type)),
-    );
-    const sureRows = sureInstances
-      .map(({ conjunction, head }) => conjunction.select([...selected(head, types), '0 AS atom']))
-      .join(' UNION ALL ');
-    const sure = await this.store.define(
-      mayRepeat ? `SELECT DISTINCT * FROM (${sureRows}) AS found` : sureRows,
-    );
-    const doubtful = this.instances(rules, 'doubtful').filter(({ literals }) => literals.length > 0);
-    if (doubtful.length === 0) return { ...sure, types, doubtful: false };
-
-    const { found, args, literals } = this.gathered(doubtful, types);
-    if (mayRepeat) found.where(`NOT ${found.exists(args, { ...sure, types })}`);
-    const after = this.ground.lastAtom;
-    const open = await this.store.define(
-      `SELECT *, ${rank(types.length, after)} AS atom ` +
-        `FROM (${found.select(['t0.*'], mayRepeat)} LIMIT ${MAX_GROUND_INSTANCES + 1}) AS found`,
-    );
-    const [heads, ...bodies] = await this.fetch(
-      `SELECT atom, ${literals.join(', ')} FROM ${open.from}`,
-      first.span,
-    );
-    const count = heads!.reduce((last, head) => Math.max(last, head), after) - after;
-    this.ground.reserve(count);
-    this.ground.add(heads!, bodies);
-    return united(types, sure, { from: open.from, size: count }, mayRepeat);
+    return groundLayer(this.store, this.ground, rules, this.instances);
   }
 
   private async evaluateRecursive(keys: readonly string[]): Promise<void> {
@@ -136,74 +104,23 @@ export class Grounder {
     const sure = await recursion.fixpoint('sure', false);
     const first = ground.lastAtom + 1;
     const open = new Map<string, Relation>();
-    for (const [key, { from, types }] of possible) {
-      const columns = [...columnNames(types.length), '0 AS once'].join(', ');
-      const table = await store.define(
-        `SELECT *, ${rank(types.length, ground.lastAtom)} AS atom ` +
-          `FROM (SELECT ${columns} FROM ${from} EXCEPT SELECT ${columns} FROM ${sure.get(key)!.from})`,
-      );
-      ground.reserve(table.size);
-      open.set(key, { ...table, types, doubtful: true });
-      this.relations.set(key, united(types, sure.get(key)!, table, false));
+    for (const [key, relation] of possible) {
+      open.set(key, await numberOpenRows(store, ground, relation, sure.get(key)!));
+      this.relations.set(key, united(relation.types, sure.get(key)!, open.get(key)!, false));
     }
     ground.markRecursive({ first, last: ground.lastAtom });
-    await this.groundRecursive(component, open);
+    for (const [key, rules] of component)
+      await groundOpenRows(store, ground, rules, this.instances, open.get(key)!);
   }
 
-  private async groundRecursive(component: Component, open: ReadonlyMap<string, Relation>): Promise<void> {
-    for (const [key, rules] of component) {
-      const doubtful = this.instances(rules, 'doubtful').filter(({ literals }) => literals.length > 0);
-      if (doubtful.length === 0) continue;
-      const { found, args, literals } = this.gathered(doubtful, open.get(key)!.types);
-      const head = `${found.lookUp(args, open.get(key)!)}.atom`;
-      const select = found.where(`${head} IS NOT NULL`).select([head, ...literals], true);
-      const [heads, ...bodies] = await this.fetch(
-        `${select} LIMIT ${MAX_GROUND_INSTANCES + 1}`,
-        rules[0]!.span,
-      );
-      this.ground.add(heads!, bodies);
-    }
-  }
-
-  private instances(rules: readonly Rule[], reading: Reading): Instances[] {
-    return rules.map((rule) =>
-      instancesOf(
-        this.store.dialect,
-        rule,
-        this.known,
-        reading,
-        this.options.demands?.get(predicateKey(rule.head[0]!)),
-      ),
+  private readonly instances: InstancesOf = (rule, reading) =>
+    instancesOf(
+      this.store.dialect,
+      rule,
+      this.known,
+      reading,
+      this.options.demands?.get(predicateKey(rule.head[0]!)),
     );
-  }
-
-  /** The doubtful instances of several rules as one table, with the head's values and then the literals. */
-  private gathered(
-    instances: readonly Instances[],
-    types: readonly ColumnType[],
-  ): { found: Conjunction; args: Atom['args']; literals: string[] } {
-    const width = Math.max(...instances.map(({ literals }) => literals.length));
-    const names = Array.from({ length: width }, (_, index) => `literal${index}`);
-    const selects = instances.map(({ conjunction, head, literals }) =>
-      conjunction.select([
-        ...selected(head, types),
-        ...names.map((name, index) => `${literals[index] ?? 0} AS ${name}`),
-      ]),
-    );
-    const args = columnNames(types.length).map(variable);
-    const relation = { from: `(${selects.join(' UNION ALL ')})`, types };
-    return { found: new Conjunction(this.store.dialect, [{ args, relation }]), args, literals: names };
-  }
-
-  private async fetch(select: string, span: Span): Promise<Int32Array[]> {
-    const [heads = new Int32Array(), ...bodies] = await this.store.integers(select);
-    if (heads.length > MAX_GROUND_INSTANCES) {
-      const advice =
-        'Narrow it with a constant or a comparison, or project columns away in a rule of their own.';
-      throw tooMany('derivations from rows in doubt', MAX_GROUND_INSTANCES, advice, span);
-    }
-    return [heads, ...bodies];
-  }
 
   /** The predicate's rules, with its facts as one table, and no `_` in a negated atom that is in doubt. */
   private async prepared(key: string): Promise<Rule[]> {
@@ -252,14 +169,6 @@ export class Grounder {
   }
 }
 
-/** Whether two instances may have one head. */
-function projects({ head, body }: Rule): boolean {
-  const shown = new Set(head[0]!.args.flatMap((arg) => (arg.kind === 'variable' ? [arg.name] : [])));
-  return sqlBody(body).positive.some(({ args }) =>
-    args.some((arg) => arg.kind === 'anonymous' || (arg.kind === 'variable' && !shown.has(arg.name))),
-  );
-}
-
 function onlyRenames({ head, body }: Rule): boolean {
   const [literal, ...others] = body;
   if (literal?.kind !== 'literal' || literal.negated || others.length > 0) return false;
@@ -270,20 +179,7 @@ function onlyRenames({ head, body }: Rule): boolean {
   return distinct && head[0]!.args.length === args.length && spelled(head[0]!) === spelled(literal.atom);
 }
 
-function united(types: readonly ColumnType[], sure: Named, open: Named, repeats: boolean): Relation {
-  if (open.size === 0) return { ...sure, types, doubtful: false };
-  const items = (atom: string): string => [...columnNames(types.length), atom].join(', ');
-  return {
-    from:
-      `(SELECT ${items('0 AS atom')} FROM ${sure.from} UNION ALL ` +
-      `(SELECT ${repeats ? 'DISTINCT ' : ''}${items('atom')} FROM ${open.from}))`,
-    size: sure.size === undefined ? undefined : sure.size + open.size!,
-    types,
-    doubtful: true,
-  };
-}
-
-export function explainOverflow(error: unknown, span: Span): unknown {
+function explainOverflow(error: unknown, span: Span): unknown {
   const overflow =
     error instanceof Error && /^(Out of Range|Conversion) Error|out of range$/.test(error.message);
   if (!overflow) return error;

@@ -142,7 +142,7 @@ export class Recursion {
     const args = columnNames(table.types.length).map(variable);
     const found = { from: `(${selects.join(' UNION ALL ')})`, types: table.types };
     const fresh = new Conjunction(this.store.dialect, [{ args, relation: found }]);
-    fresh.where(`NOT ${fresh.exists(args, table)}`);
+    fresh.without(args, table);
     const items = [...args.map((arg) => fresh.value(arg).sql), String(round)];
     return this.store.execute(`INSERT INTO ${table.from} ${fresh.select(items, true)}`);
   }

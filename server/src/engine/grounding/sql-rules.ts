@@ -5,7 +5,7 @@ import type { ArithmeticOperator, Atom, Builtin, Literal, Rule, Term } from '../
 import { termsOf } from '../../syntax/walk';
 import { Conjunction, type Test } from '../sql/conjunction';
 import type { Typed } from '../sql/expressions';
-import type { Relation } from '../sql/relation';
+import { filtered, type Relation } from '../sql/relation';
 import type { Dialect } from '../sql/store';
 
 const OPERATORS: Readonly<Record<string, ArithmeticOperator>> = {
@@ -66,15 +66,15 @@ export function sqlBody(body: readonly Literal[]): SqlBody {
 }
 
 /**
- * `sure` instances hold in every repair, `possible` ones are not known to fail in all, and `doubtful` ones are
- * possible but not sure. For those, a negated atom of a doubtful relation must have no `_`.
+ * `sure` instances hold in every repair, and `possible` ones are not known to fail in all. `ground` ones are the
+ * possible ones with their literals; for those, a negated atom of a doubtful relation must have no `_`.
  */
-export type Reading = 'sure' | 'possible' | 'doubtful';
+export type Reading = 'sure' | 'possible' | 'ground';
 
 export interface Instances {
   readonly conjunction: Conjunction;
   readonly head: readonly Typed[];
-  /** Of doubtful instances: the ground literals, each 0 where it is sure. */
+  /** Of `ground` instances; each is 0 where it is sure. */
   readonly literals: readonly string[];
 }
 
@@ -98,27 +98,22 @@ export function instancesOf(
     relation.doubtful ? [`${conjunction.aliases[index]}.atom`] : [],
   );
   if (demand)
-    conjunction.where(
-      conjunction.exists(
-        demand.columns.map((column) => rule.head[0]!.args[column]!),
-        demand.relation,
-      ),
+    conjunction.within(
+      demand.columns.map((column) => rule.head[0]!.args[column]!),
+      demand.relation,
     );
   if (reading === 'sure') for (const literal of literals) conjunction.where(`${literal} = 0`);
   for (const atom of negative) {
     const relation = relationOf(atom);
     if (reading === 'sure' || !relation.doubtful) {
-      conjunction.where(`NOT ${conjunction.exists(atom.args, relation)}`);
+      conjunction.without(atom.args, relation);
     } else if (reading === 'possible') {
-      conjunction.where(`NOT ${conjunction.exists(atom.args, relation, (alias) => `${alias}.atom = 0`)}`);
+      conjunction.without(atom.args, filtered(relation, ['atom = 0']));
     } else {
       const alias = conjunction.lookUp(atom.args, relation);
       conjunction.where(`coalesce(${alias}.atom, 1) <> 0`);
       literals.push(`-coalesce(${alias}.atom, 0)`);
     }
-  }
-  if (reading === 'doubtful') {
-    conjunction.where(`(${literals.map((literal) => `${literal} <> 0`).join(' OR ') || 'FALSE'})`);
   }
   return { conjunction, head: rule.head[0]!.args.map((term) => conjunction.value(term)), literals };
 }

@@ -63,7 +63,8 @@ export class Evaluation {
     let rowCount = 0;
     this.scopes = findings.map(({ whole, settled }) => {
       const scope = { ...(options.explaining ? whole : settled), offset: rowCount };
-      for (const [key, table] of scope.tables) tables.set(key, relationOf(table, rowCount));
+      for (const [key, table] of scope.tables)
+        tables.set(key, relationOf(session.store.dialect, table, rowCount));
       rowCount += scope.conflicts.stored.length - 1;
       return scope;
     });

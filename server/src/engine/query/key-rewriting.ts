@@ -13,7 +13,7 @@ import { Grounder } from '../grounding/grounder';
 import { selectingAtoms } from '../grounding/selection';
 import { Conjunction, type Test } from '../sql/conjunction';
 import { declaredColumns, type Relation, selected } from '../sql/relation';
-import type { Kept } from '../sql/store';
+import { type Kept, unmatched } from '../sql/store';
 import { type Session, storedTables } from '../tables/session';
 import type { AnswerRelation } from './answer-relation';
 import type { Plan } from './plan';
@@ -146,7 +146,7 @@ async function certainMatches(
     // A block is certain if each of its rows matches; a row that is in no block is certain if it matches.
     const rows = `(${matches.select([...items, ...keyItems])}) AS m`;
     select =
-      `SELECT ${outer.join(', ')} FROM ${rows} WHERE NOT EXISTS (SELECT 1 FROM ${blocks.from} AS b WHERE ${inBlock}) UNION ` +
+      `SELECT ${outer.join(', ')} FROM ${unmatched(store.dialect, rows, `${blocks.from} AS b`, inBlock)} UNION ` +
       `SELECT ${outer.join(', ')} FROM ${rows} JOIN ${blocks.from} AS b ON ${inBlock} ` +
       `GROUP BY ${[...outer, ...keyColumns.map((column) => `b.${column}`), 'b.size'].join(', ')} HAVING count(*) = b.size`;
   }

@@ -22,6 +22,17 @@ function ordering({ sql, type }: Typed, descending = false): string {
   return `${type.kind === 'mixed' ? `${size} ${direction}, ` : ''}${sql} ${direction}`;
 }
 
+/** DuckDB's own quoting is far quicker than `quotedCell`, and is enough for any other text. */
+function mayNeedCare(text: string): string {
+  return `${text} < 'A' AND ${text} NOT BETWEEN '0' AND ':' OR contains(${text}, ';') OR contains(${text}, chr(9))`;
+}
+
+/** As `csvCell` writes it. */
+function quotedCell(cell: string, raw: boolean): string {
+  const text = raw ? cell : guardedTextSql(cell);
+  return `CASE WHEN regexp_matches(${cell}, '^$|^ |[",;\\t\\r\\n]') THEN '"' || replace(${text}, '"', '""') || '"' ELSE ${text} END`;
+}
+
 function answerOfRow(row: TextRow, types: readonly SqlType[]): Answer {
   return { cells: valuesOfRow(row, types), cautious: row[types.length] === '1' };
 }
@@ -78,17 +89,19 @@ class TableAnswers implements Answers {
   }
 
   async *csv(raw: boolean, view: AnswerView = {}): AsyncIterable<Uint8Array> {
+    const texts = this.columns.filter(({ type }) => !isNumeric(type)).map(({ sql }) => sql);
+    const [odd] = await this.database.rows(
+      `FROM ${this.table} AS t WHERE ${texts.map(mayNeedCare).join(' OR ') || 'FALSE'} LIMIT 1`,
+    );
     const cells = this.columns.map((column) => {
       if (isNumeric(column.type)) return column.type.scale > 0 ? shownText(column) : column.sql;
-      const text = raw ? column.sql : guardedTextSql(column.sql);
-      // DuckDB would leave semicolons and tabs unquoted, so the quoting is done here, as `csvCell` does it.
-      return `CASE WHEN regexp_matches(${column.sql}, '^$|^ |[",;\\t\\r\\n]') THEN '"' || replace(${text}, '"', '""') || '"' ELSE ${text} END`;
+      return odd ? quotedCell(column.sql, raw) : column.sql;
     });
     const items = [...cells, `CASE WHEN cautious = 1 THEN 'cautious' ELSE 'brave' END`].join(', ');
     const file = this.database.scratchFile('csv');
     try {
       await this.database.run(
-        `COPY (${this.select(items, view)}) TO ${quoteText(file)} (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', NEW_LINE '\\n')`,
+        `COPY (${this.select(items, view)}) TO ${quoteText(file)} (FORMAT csv, HEADER false, ${odd ? "QUOTE '', ESCAPE '', " : ''}NEW_LINE '\\n')`,
       );
       yield* createReadStream(file, { highWaterMark: FILE_CHUNK_BYTES });
     } finally {

@@ -31,7 +31,7 @@ export async function repairedDatabase(
   for (const key of session.program.tables.keys()) {
     const scope = evaluation.scopes.find((candidate) => candidate.tables.has(key));
     const { from, types, doubtful } = scope
-      ? relationOf(scope.tables.get(key)!, scope.offset)
+      ? relationOf(session.store.dialect, scope.tables.get(key)!, scope.offset)
       : await session.table(key);
     const columns = columnNames(types.length);
     const kept = doubtful ? ` WHERE atom IN (FROM ${present})` : '';

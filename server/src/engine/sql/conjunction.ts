@@ -73,18 +73,27 @@ export class Conjunction {
     return constant(value, term.kind === 'number' ? term.text : undefined);
   }
 
-  /** That the relation has a row with these arguments, for which `extra` holds too. */
-  exists(args: readonly Term[], relation: Joinable, extra?: (alias: string) => string): string {
+  /** Keeps the instances for which the relation has a row with these arguments. */
+  within(args: readonly Term[], relation: Joinable): this {
     const alias = this.freshAlias();
-    const conditions = [this.matches(args, relation, alias), ...(extra ? [extra(alias)] : [])];
-    return `EXISTS (SELECT 1 FROM ${relation.from} ${alias} WHERE ${conditions.join(' AND ')})`;
+    return this.where(
+      `EXISTS (SELECT 1 FROM ${relation.from} ${alias} WHERE ${this.matches(args, relation, alias)})`,
+    );
+  }
+
+  /** Keeps the instances for which the relation has no row with these arguments. */
+  without(args: readonly Term[], relation: Joinable): this {
+    const alias = this.freshAlias();
+    const anti = this.dialect.antiJoin(`${relation.from} ${alias}`, this.matches(args, relation, alias));
+    if ('where' in anti) return this.where(anti.where);
+    this.extend(anti.join);
+    return this;
   }
 
   /** Joins the relation's row with these arguments, or nulls. Gives its alias. */
   lookUp(args: readonly Term[], relation: Joinable): string {
     const alias = this.freshAlias();
-    if (this.tables.length === 0) this.tables.push('(SELECT 1) AS once');
-    this.tables.push(`LEFT JOIN ${relation.from} ${alias} ON ${this.matches(args, relation, alias)}`);
+    this.extend(`LEFT JOIN ${relation.from} ${alias} ON ${this.matches(args, relation, alias)}`);
     return alias;
   }
 
@@ -92,6 +101,11 @@ export class Conjunction {
     const from = this.tables.length > 0 ? ` FROM ${this.tables.join(' ')}` : '';
     const where = this.conditions.size > 0 ? ` WHERE ${[...this.conditions].join(' AND ')}` : '';
     return `SELECT ${distinct ? 'DISTINCT ' : ''}${items.join(', ')}${from}${where}`;
+  }
+
+  private extend(join: string): void {
+    if (this.tables.length === 0) this.tables.push('(SELECT 1) AS once');
+    this.tables.push(join);
   }
 
   private matches(args: readonly Term[], relation: Joinable, alias: string): string {

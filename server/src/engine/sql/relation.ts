@@ -1,5 +1,5 @@
 import type { Value } from '../../analysis/value';
-import { columnNames, sqlTypeName, type TextRow, valueOfCell } from '../../data/sql';
+import { sqlTypeName, type TextRow, valueOfCell } from '../../data/sql';
 import type { SqlType } from '../../data/tables';
 import { cast, type ColumnType, NO_VALUES, type Typed, unionType } from './expressions';
 import type { Named } from './store';
@@ -13,6 +13,14 @@ export interface Relation extends Named {
 
 export function columnsOf(alias: string, types: readonly ColumnType[]): Typed[] {
   return types.map((type, column) => ({ sql: `${alias}.c${column}`, type }));
+}
+
+export function filtered<Rows extends Pick<Relation, 'from'>>(
+  rows: Rows,
+  conditions: readonly string[],
+): Rows {
+  if (conditions.length === 0) return rows;
+  return { ...rows, from: `(SELECT * FROM ${rows.from} AS filtered WHERE ${conditions.join(' AND ')})` };
 }
 
 export function atomOf(alias: string, relation: Relation): string {
@@ -32,12 +40,6 @@ export function unionTypes(arity: number, rows: readonly (readonly ColumnType[])
   return Array.from({ length: arity }, (_, column) =>
     rows.reduce((type, row) => unionType(type, row[column]!), NO_VALUES),
   );
-}
-
-/** Numbers distinct rows from `after + 1`, the same way each time that the statement runs. */
-export function rank(arity: number, after: number): string {
-  const order = arity > 0 ? `ORDER BY ${columnNames(arity).join(', ')}` : '';
-  return `CAST(${after} + dense_rank() OVER (${order}) AS INTEGER)`;
 }
 
 export function emptyRelation(types: readonly ColumnType[]): Relation {

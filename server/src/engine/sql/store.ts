@@ -11,6 +11,16 @@ export interface Dialect {
   binary(text: string): string;
   readonly integerDivision: string;
   readonly ridType: string;
+  /** What follows a FROM list, or else goes into its WHERE, to keep only rows with no partner in `table`. */
+  antiJoin(table: string, condition: string): { readonly join: string } | { readonly where: string };
+  /** Numbers distinct rows from 1, alike each time that the result is read. */
+  rowNumber(columns: readonly string[]): string;
+}
+
+/** Fit to follow FROM: the rows of `table` that have no partner in `other`. */
+export function unmatched(dialect: Dialect, table: string, other: string, condition: string): string {
+  const anti = dialect.antiJoin(other, condition);
+  return `${table} ${'join' in anti ? anti.join : `WHERE ${anti.where}`}`;
 }
 
 /** A result that later statements may read. */
@@ -39,6 +49,9 @@ const DUCKDB: Dialect = {
   binary: (text) => text,
   integerDivision: '//',
   ridType: 'BIGINT',
+  // NOT EXISTS would first make the outer values distinct.
+  antiJoin: (table, condition) => ({ join: `ANTI JOIN ${table} ON ${condition}` }),
+  rowNumber: () => 'row_number() OVER ()',
 };
 
 /** Results are tables, which last until `release`. */
