@@ -1,10 +1,9 @@
 // Magic sets for a plain program, and for the repair program of a database file.
 import { predicateKey, type Program } from '../../analysis/program';
-import { isRuleConstraint } from '../../analysis/rule-graph';
 import { UserError } from '../../syntax/diagnostic';
 import { printStatement } from '../../syntax/print';
 import { GENERATED, type Span } from '../../syntax/source';
-import type { Query, Rule } from '../../syntax/tree';
+import type { Query } from '../../syntax/tree';
 import { atomsOf, headAtoms } from '../../syntax/walk';
 import { type MagicProgram, magicSets } from '../magic/rewrite';
 import { type GeneratedProgram, type Section, statementsOf } from './generated';
@@ -65,8 +64,8 @@ export function plainMagicProgram(program: Program, query: Query): GeneratedProg
 }
 
 /**
- * As in ConsEx, the program constraints are taken out for the rewriting and put back after it. An irrelevant
- * conflict can always be mended by deleting rows, so leaving it out changes no answer.
+ * As in ConsEx, the program constraints are taken out for the rewriting and put back after it. That is sound:
+ * where inserting a row is relevant so is deleting it, and an irrelevant conflict can always be mended by deletions.
  */
 export function magicRepairProgram(program: Program, question: Question): GeneratedProgram {
   refuseGlobalChoices(program);
@@ -74,20 +73,12 @@ export function magicRepairProgram(program: Program, question: Question): Genera
   const fixed = repair.sections.filter((section) => section.givesRows);
   const statements = statementsOf(repair.sections.filter((section) => !section.givesRows));
   const rules = statements.filter((statement) => statement.kind === 'rule');
-  const constraints = rules.filter(isRuleConstraint);
-  const links = constraints.filter(({ body }) => body.length > 1).map(linkOf);
-
-  const rewritten = rewrite(
-    {
-      rules: [...rules.filter((rule) => !isRuleConstraint(rule)), ...links],
-      weakConstraints: [],
-    },
-    statements.find((statement) => statement.kind === 'query')!,
-    { constraints: 'keep' },
+  const query = statements.find((statement) => statement.kind === 'query')!;
+  const rewritten = rewrite({ rules, weakConstraints: [] }, query, { constraints: 'keep' });
+  const derived = new Set(rewritten.modifiedRules.flatMap(headAtoms).map(predicateKey));
+  const needed = rewritten.constraints.filter((rule) =>
+    atomsOf(rule).every((atom) => derived.has(predicateKey(atom))),
   );
-  const modifiedRules = rewritten.modifiedRules.filter(({ span }) => span !== LINK);
-  const derived = new Set(modifiedRules.flatMap(headAtoms).map(predicateKey));
-  const needed = constraints.filter((rule) => atomsOf(rule).every((atom) => derived.has(predicateKey(atom))));
   return {
     ...repair,
     header: [
@@ -95,18 +86,8 @@ export function magicRepairProgram(program: Program, question: Question): Genera
       `${CREDIT} It answers only the query at its end.`,
       ...repair.header.slice(1),
     ],
-    sections: [...fixed, ...sectionsOf({ ...rewritten, modifiedRules, constraints: needed })],
+    sections: [...fixed, ...sectionsOf({ ...rewritten, constraints: needed })],
   };
-}
-
-const LINK: Span = { ...GENERATED };
-
-/**
- * `:- inserted, deleted.` can only refuse an insertion if whatever would delete that row is relevant too. This
- * rule derives nothing new, but its magic rules say just that.
- */
-function linkOf(coherence: Rule): Rule {
-  return { ...coherence, head: atomsOf(coherence).slice(0, 1), span: LINK };
 }
 
 /** Whatever lets a row that the query never reads decide which repairs count. */

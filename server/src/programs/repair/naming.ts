@@ -1,10 +1,10 @@
 // Names for what a repair program adds, chosen so that none is the user's.
+import { forEachAtom } from '../../analysis/flat-rules';
 import { columnVariables, freshName } from '../../analysis/names';
 import { predicateKey, type Program, type Table } from '../../analysis/program';
 import { allRules } from '../../analysis/strata';
 import { atom, variable } from '../../syntax/build';
 import type { Atom, Rule, Term } from '../../syntax/tree';
-import { atomsOf } from '../../syntax/walk';
 
 export class Naming {
   private readonly taken: Set<string>;
@@ -14,14 +14,10 @@ export class Naming {
     private readonly program: Program,
     moreRules: readonly Rule[] = [],
   ) {
-    const atoms = atomsOf([
-      ...allRules(program),
-      ...program.weakConstraints,
-      ...program.queries,
-      ...moreRules,
-    ]);
-    const tables = [...program.tables.values()];
-    this.taken = new Set([...tables.map((table) => table.name), ...atoms.map((each) => each.predicate.text)]);
+    this.taken = new Set([...program.tables.values()].map((table) => table.name));
+    const take = ({ predicate }: Atom): unknown => this.taken.add(predicate.text);
+    for (const statements of [allRules(program), program.weakConstraints, program.queries, moreRules])
+      for (const statement of statements) forEachAtom(statement, take);
   }
 
   fresh(wanted: string): string {

@@ -53,7 +53,7 @@ export function scopeOf(program: Program, goals?: readonly string[]): Scope {
     constraints,
     preferences,
     rules: program.rules.filter(
-      (rule) => isRuleConstraint(rule) || headAtoms(rule).map(predicateKey).some(bears),
+      (rule) => !relevant || isRuleConstraint(rule) || headAtoms(rule).map(predicateKey).some(bears),
     ),
     deletable: new Set([
       ...cores.flatMap((core) => sidesOf(core).left),
