@@ -80,6 +80,7 @@ export function createEngine(changes: Partial<Tuning> = {}): Engine {
         if (program.kind === 'plain' && query.kind === 'query') {
           return (await import('./plain/query')).answerPlainQuery(program, query, run, options);
         }
+        if (!approximate && isLikelyToSolve(program, options)) solver.warmUp();
         if (route === 'auto')
           return onData(program, run, (session) => answerQuery(session, query, approximate));
         const { generatedQuestion } = await import('./generated-route');
@@ -91,9 +92,7 @@ export function createEngine(changes: Partial<Tuning> = {}): Engine {
       }),
     explain: (program, answer, options = {}) =>
       program.kind === 'plain'
-        ? call(options, async (run) =>
-            (await import('./plain/explain')).explainPlain(program, answer, run, options),
-          )
+        ? call(options, async (run) => (await import('./plain/explain')).explainPlain(program, answer, run))
         : withData(program, options, (session) => explainAnswer(session, answer)),
     check: (program, options = {}) => withData(program, options, checkConstraints),
     repairs: (program, limit, options = {}) =>
@@ -107,6 +106,16 @@ export function createEngine(changes: Partial<Tuning> = {}): Engine {
       opening = lastSession = undefined;
     },
   };
+}
+
+/** Under keys and denials alone, most queries never start the solver. */
+function isLikelyToSolve({ constraints, rules, semantics }: Program, options: RunOptions): boolean {
+  const inserts = constraints.some(({ core }) => core.some(({ kind }) => kind === 'ric' || kind === 'uic'));
+  return (
+    inserts ||
+    (options.semantics ?? semantics) === 'cardinality' ||
+    rules.some(({ head }) => head.length !== 1)
+  );
 }
 
 async function withColumn(session: LocalSession, { code, origin, use, span }: TypeClash): Promise<UserError> {

@@ -7,8 +7,6 @@ export const MAX_DERIVED_ROWS = 100_000_000;
 export const MAX_TESTED_PAIRS = 10_000_000_000;
 export const MAX_GROUND_INSTANCES = 10_000_000;
 export const MAX_ARITHMETIC_ROUNDS = 1000;
-/** The solver's integers have 32 bits. */
-export const MAX_SOLVER_INTEGER = 2 ** 31 - 1;
 
 export function tooMany(what: string, limit: number, advice: string, span: Span): UserError {
   return new UserError(

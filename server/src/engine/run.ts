@@ -19,7 +19,7 @@ export class Run {
   private overtime = false;
 
   constructor(
-    private readonly solver: Solver,
+    readonly solver: Solver,
     readonly options: RunOptions = {},
   ) {
     const limitMs = (options.timeoutSeconds ?? Infinity) * 1000;

@@ -1,4 +1,5 @@
 // Finds the spread of each group's aggregate: by cases where its pieces are listed, and else by optimization.
+import { LARGEST_INTEGER } from '../../programs/clingo/spelling';
 import { UserError } from '../../syntax/diagnostic';
 import type { Span } from '../../syntax/source';
 import { KnownOutcomes } from '../decide/conditions';
@@ -6,7 +7,6 @@ import { type Part, partsOf } from '../decide/parts';
 import { budgetFor } from '../decide/verdicts';
 import { Derivations } from '../grounding/derivations';
 import { append } from '../grouping';
-import { MAX_SOLVER_INTEGER } from '../limits';
 import { solveEach } from '../pieces/calls';
 import { WISH_LEVEL, writePieces } from '../pieces/encode';
 import type { RepairSpace } from '../pieces/space';
@@ -138,7 +138,7 @@ function aimingProgram(space: RepairSpace, part: Part, tally: Tally, aim: (typeo
   const sign = aim === 'least' ? 1 : -1;
   if (tally.operation === 'sum') {
     for (const { atom, value } of made) {
-      if (value > MAX_SOLVER_INTEGER || -value > MAX_SOLVER_INTEGER) {
+      if (value > LARGEST_INTEGER || -value > LARGEST_INTEGER) {
         const message =
           'These conflicts are so entangled that the solver must add up the values, but one needs more than 32 bits.';
         throw new UserError('integer-overflow', message, tally.span);

@@ -1,8 +1,8 @@
 // `#forbid` and `#cost` on the rows in doubt.
 import type { ChangePattern, Cost } from '../../analysis/program';
 import { ANONYMOUS } from '../../syntax/build';
+import { LARGEST_INTEGER } from '../../programs/clingo/spelling';
 import { UserError } from '../../syntax/diagnostic';
-import { MAX_SOLVER_INTEGER } from '../limits';
 import { Conjunction } from '../sql/conjunction';
 import type { Store } from '../sql/store';
 import type { Clause } from './conflicts';
@@ -51,8 +51,8 @@ export async function costsOf(
     for (const rows of matching(store, pattern, doubtful)) {
       for (const [atom, cell] of await store.rows(rows.select(['t0.atom', rows.value(pattern.cost).sql]))) {
         if (costs[Number(atom)]! >= 0) continue;
-        if (!/^\d+(\.0*)?$/.test(cell ?? '') || Number(cell) > MAX_SOLVER_INTEGER) {
-          const message = `A cost must be an integer from 0 to ${MAX_SOLVER_INTEGER}, but one row in conflict has ${JSON.stringify(cell)}.`;
+        if (!/^\d+(\.0*)?$/.test(cell ?? '') || Number(cell) > LARGEST_INTEGER) {
+          const message = `A cost must be an integer from 0 to ${LARGEST_INTEGER}, but one row in conflict has ${JSON.stringify(cell)}.`;
           throw new UserError('bad-cost', message, pattern.span);
         }
         costs[Number(atom)] = Number(cell);

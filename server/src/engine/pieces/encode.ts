@@ -116,18 +116,32 @@ function writeFillings(writer: Writer, { clauses }: Piece): void {
     present.filter((row) => !space.isStored(row) && !filling?.rows.includes(row));
   for (const clause of clauses) {
     if (!clause.filling) continue;
+    const { padded, rows } = clause.filling;
     const imagined = new Map<number, string>();
     const wouldBePresent = (row: number): string => {
       if (space.isStored(row)) return writer.holds(row);
       if (!imagined.has(row)) imagined.set(row, writer.any([[writer.holds(row)]]));
       return imagined.get(row)!;
     };
-    writer.rule([wouldBePresent(clause.filling.padded)], triggers(clause));
-    const calls = clauses.flatMap((other) =>
-      calledBy(other).map((row) => ({ row, body: other.absent.map(wouldBePresent) })),
-    );
+    writer.rule([wouldBePresent(padded)], triggers(clause));
+    const calls = clauses
+      .filter(({ present }) => !present.includes(padded))
+      .flatMap((other) =>
+        calledBy(other).map((row) => {
+          const alternatives = [...other.present, ...(other.others ?? [])].filter(
+            (alternative) => alternative !== row,
+          );
+          return {
+            row,
+            body: [
+              ...other.absent.map(wouldBePresent),
+              ...alternatives.map((alternative) => writer.holds(-alternative)),
+            ],
+          };
+        }),
+      );
     for (const { row, body } of calls) writer.rule([wouldBePresent(row)], body);
-    for (const row of clause.filling.rows) {
+    for (const row of rows) {
       const bodies = calls.filter((call) => call.row === row).map(({ body }) => body);
       excuses.set(row, [...(excuses.get(row) ?? []), ...bodies]);
     }

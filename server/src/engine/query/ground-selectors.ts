@@ -1,7 +1,7 @@
+import { LARGEST_INTEGER } from '../../programs/clingo/spelling';
 import { UserError } from '../../syntax/diagnostic';
 import type { Grounder } from '../grounding/grounder';
 import type { Selection } from '../grounding/selection';
-import { MAX_SOLVER_INTEGER } from '../limits';
 import type { Selector } from '../pieces/space';
 import { atomOf } from '../sql/relation';
 import { NoRepair } from './no-repair';
@@ -25,8 +25,7 @@ export async function groundSelectors(
     const relation = await grounder.relation(penalty);
     if (!relation.doubtful) continue;
     const integerOf = (cell: string | null | undefined): number => {
-      if (/^-?\d+(\.0*)?$/.test(cell ?? '') && Math.abs(Number(cell)) <= MAX_SOLVER_INTEGER)
-        return Number(cell);
+      if (/^-?\d+(\.0*)?$/.test(cell ?? '') && Math.abs(Number(cell)) <= LARGEST_INTEGER) return Number(cell);
       throw new UserError(
         'bad-cost',
         `A weight or level must be an integer of 32 bits, not ${JSON.stringify(cell)}.`,

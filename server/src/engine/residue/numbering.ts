@@ -12,18 +12,18 @@ import {
 } from '../../analysis/value';
 import { NUMERAL } from '../../data/sql';
 import { integer, symbol } from '../../syntax/build';
+import { LARGEST_INTEGER } from '../../programs/clingo/spelling';
 import { UserError } from '../../syntax/diagnostic';
 import { printTerm } from '../../syntax/print';
 import { GENERATED } from '../../syntax/source';
 import type { Term } from '../../syntax/tree';
 import { mapTerms } from '../../syntax/walk';
-import { MAX_SOLVER_INTEGER } from '../limits';
 import { TypeClash } from '../sql/expressions';
 import type { Domain } from './domains';
 
 const isWide = (value: Value): boolean =>
   isNumeral(value) &&
-  (shortestDigits(value).includes('.') || Math.abs(Number(value.digits)) > MAX_SOLVER_INTEGER);
+  (shortestDigits(value).includes('.') || Math.abs(Number(value.digits)) > LARGEST_INTEGER);
 
 interface Treatment {
   /** Numbers and text meet here, so text that spells a number is that number. */
