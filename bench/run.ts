@@ -12,6 +12,7 @@ const WORKLOADS: Record<string, () => Promise<Workload>> = {
   real: async () => (await import('./workloads/real-data')).realData,
   postgres: async () => (await import('./workloads/postgres')).postgres,
   start: async () => (await import('./workloads/start-up')).startUp,
+  editor: async () => (await import('./editor')).editor,
 };
 
 function markdown({ title, columns, rows, notes = [] }: Report): string {

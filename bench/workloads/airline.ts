@@ -1,8 +1,9 @@
 // The airline schema, constraints and queries of Caniupán and Bertossi, "The consistency extractor system".
 // The paper names six of its eight tables and gives no data, so the rows and the other two tables are ours.
-import { type Row, writeTable, writeText } from '../files';
+import { type Row, writeClingoProgram, writeTable, writeText } from '../files';
 import {
   type Bench,
+  type Contender,
   measure,
   type Measurement,
   type Report,
@@ -11,7 +12,7 @@ import {
   showMemory,
   showTime,
 } from '../harness';
-import { repairlogQuery } from '../peers';
+import { clingoQuery, HAS_CLINGO, repairlogQuery } from '../peers';
 import { Random } from '../random';
 
 const CONSTRAINTS = [
@@ -25,7 +26,10 @@ const CONSTRAINTS = [
 ];
 
 const QUERIES = [
-  { name: 'Open join', text: 'plane(P, T), plane_type(T, _, Seats, _)?' },
+  {
+    name: 'Open join',
+    text: 'ans(P, T, Seats) :- plane(P, T), plane_type(T, _, Seats, _).\nans(P, T, Seats)?',
+  },
   {
     name: 'Join with a constant',
     text: 'ans(F, Name) :- passenger(P, Name, 1), flying(P, _, F).\nans(F, Name)?',
@@ -95,36 +99,33 @@ function writeAirline(bench: Bench, tables: Tables, copies: number): string[] {
   );
 }
 
+function peersOf(bench: Bench, file: string): (() => Contender | undefined)[] {
+  return [
+    () => repairlogQuery(file, ['--engine', 'program'], PEER_CAP_SECONDS),
+    () => repairlogQuery(file, ['--engine', 'magic'], PEER_CAP_SECONDS),
+    () => (HAS_CLINGO ? clingoQuery([writeClingoProgram(bench, file)], 3 * PEER_CAP_SECONDS) : undefined),
+  ];
+}
+
 async function measureSize(bench: Bench, total: number, copies: number): Promise<string[][]> {
   const tables = airlineData(total);
   const rows: string[][] = [];
-  const peerAnswers: (readonly string[] | undefined)[] = [];
-  // A peer that runs out of time on the small database is not tried on the large one.
-  const outOfTime = new Set<string>();
+  const onOneCopy: (Measurement | undefined)[][] = [];
   for (const scale of [1, copies]) {
     for (const [index, file] of writeAirline(bench, tables, scale).entries()) {
       const peers: (Measurement | undefined)[] = [];
-      for (const engine of ['program', 'magic']) {
-        const contender = repairlogQuery(file, ['--engine', engine], PEER_CAP_SECONDS);
-        const result = outOfTime.has(file + engine)
-          ? undefined
-          : await measure({ ...bench, quick: true }, contender);
-        if (result?.capped) outOfTime.add(file + engine);
-        peers.push(result);
+      for (const [which, peer] of peersOf(bench, file).entries()) {
+        // A peer that is slow on one copy would only run into its cap on all of them.
+        const hopeless =
+          scale > 1 && (onOneCopy[index]![which]?.seconds ?? Infinity) * scale > 10 * PEER_CAP_SECONDS;
+        const contender = hopeless ? undefined : peer();
+        peers.push(contender && (await measure({ ...bench, quick: true }, contender)));
       }
       const ours = await measure(bench, repairlogQuery(file));
-      const small = (peerAnswers[index] ??= peers.find((peer) => peer?.answers)?.answers);
-      const scaled =
-        small &&
-        [
-          ...new Set(small.flatMap((line) => Array.from({ length: scale }, (_, copy) => inCopy(line, copy)))),
-        ].sort();
-      const compared = requireAgreement(
-        `${file}, ${total * scale} rows`,
-        ours,
-        { answers: scaled },
-        ...peers,
-      );
+      const small = (onOneCopy[index] ??= peers).find((peer) => peer?.answers)?.answers;
+      const scaled = small?.flatMap((line) => Array.from({ length: scale }, (_, copy) => inCopy(line, copy)));
+      const expected = { answers: scaled && [...new Set(scaled)].sort() };
+      const compared = requireAgreement(`${file}, ${total * scale} rows`, ours, expected, ...peers);
       const time = showTime(ours) + (compared ? '' : ' (not compared)');
       rows.push([
         showCount(total * scale),
@@ -145,9 +146,20 @@ export async function airline(bench: Bench): Promise<Report[]> {
   return [
     {
       title: 'The airline queries of the ConsEx paper',
-      columns: ['Rows in all', 'Query', 'Repair program', 'Magic program', 'Repairlog', 'Memory'],
+      columns: [
+        'Rows in all',
+        'Query',
+        'Repair program',
+        'Magic program',
+        'Native clingo',
+        'Repairlog',
+        'Memory',
+      ],
       rows,
-      notes: ['The two programs run once, with `--engine program` and `--engine magic`.'],
+      notes: [
+        'The first two peers are `--engine program` and `--engine magic`; clingo runs the repair program. Each runs once.',
+        "The large databases are copies of the small ones, and their answers are checked against copies of the peers'.",
+      ],
     },
   ];
 }

@@ -61,6 +61,7 @@ function chainAnswers(
 
 function chain(name: string, tables: Problem['tables'], columns: 1 | 2): Problem {
   const last = tables.length - 1;
+  const head = columns === 2 ? 'answer(A, B)' : 'answer(A)';
   const atoms = tables.map(
     (_, at) =>
       `t${at}(${at ? `K${at}` : '_'}, ${at === 0 ? 'A' : at === last && columns === 2 ? 'B' : '_'}, ${at < last ? `K${at + 1}` : '_'})`,
@@ -69,7 +70,7 @@ function chain(name: string, tables: Problem['tables'], columns: 1 | 2): Problem
   return {
     name,
     tables,
-    statements: [`${atoms.join(', ')}?`],
+    statements: [`${head} :- ${atoms.join(', ')}.`, `${head}?`],
     sql: `SELECT DISTINCT t0.label${columns === 2 ? `, t${last}.label` : ''} FROM t0 ${joins.join(' ')}`,
     expected: chainAnswers(tables, (first, final) =>
       columns === 2 ? `${first[1]},${final[1]}` : `${first[1]}`,
@@ -85,7 +86,7 @@ function yesOrNo(size: number): Problem {
   return {
     name: 'Yes or no, over 2 tables',
     tables,
-    statements: ['t0(_, l7, K), t1(K, _, _)?'],
+    statements: ['answer :- t0(_, l7, K), t1(K, _, _).', 'answer?'],
     sql: "SELECT count(*) > 0 FROM t0 JOIN t1 ON t0.next = t1.id WHERE t0.label = 'l7'",
     expected: chainAnswers(tables, ([, label]) => (label === 'l7' ? '' : undefined)),
   };

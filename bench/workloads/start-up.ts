@@ -47,8 +47,7 @@ async function askAgain({ folder }: Bench, file: string, label: string): Promise
       const program = await openProgram([{ path, text: readFileSync(path, 'utf8') }]);
       const { answers, statistics } = await engine.query(program, program.queries[0]!);
       await answers.page({}, 0, 100);
-      const conflictsMs =
-        Object.entries(statistics.timings).find(([stage]) => /conflict/i.test(stage))?.[1] ?? 0;
+      const conflictsMs = statistics.timings.conflicts ?? 0;
       runs.push({
         ms: performance.now() - start,
         loaded: statistics.counts['rows loaded'] ?? 0,

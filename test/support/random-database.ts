@@ -30,6 +30,8 @@ export interface Shape extends RuleShape {
   readonly sql?: 'rows' | 'aggregates';
   /** In place of small numbers or letters. */
   readonly values?: readonly string[];
+  /** About how many facts, in place of a handful. */
+  readonly rows?: number;
 }
 
 export const FEATURES = [
@@ -67,7 +69,8 @@ function derivedDenial(writer: Writer, monotone: readonly Predicate[]): string {
   return `${literals.join(', ')} -> ${writer.comparison(bound, 0.4)[0] ?? 'false'}.`;
 }
 
-function draft(random: Random, shape: Shape): string {
+/** Of any size, and not looked at by the oracle. */
+export function draft(random: Random, shape: Shape): string {
   const tables = random.shuffled(TABLES).slice(0, random.between(2, 3));
   const writer = new Writer(
     random,
@@ -77,7 +80,9 @@ function draft(random: Random, shape: Shape): string {
   );
   const facts = [
     ...new Set(
-      random.several(4, shape.integrated ? 6 : 10, () => writer.atom(writer.table(), () => writer.cell())),
+      random.several(shape.rows ?? 4, shape.rows ?? (shape.integrated ? 6 : 10), () =>
+        writer.atom(writer.table(), () => writer.cell()),
+      ),
     ),
   ];
   const kinds = shape.constraints ?? (Object.keys(CONSTRAINTS) as ConstraintKind[]);

@@ -1,4 +1,5 @@
 // The kinds of random database on which the engine is compared with the oracle.
+import { NUMBERS_AMONG_TEXT } from './engine';
 import type { Random } from './random';
 import { FEATURES, type Shape } from './random-database';
 
@@ -48,6 +49,10 @@ export const SHAPES: Record<string, (random: Random) => Shape> = {
   'text that looks like code': (random) => ({
     ...mixture(random, 0.1),
     values: random.shuffled(HOSTILE_TEXT).slice(0, 3),
+  }),
+  'numbers and text in one column': (random) => ({
+    ...mixture(random, 0.15),
+    values: ['a', ...NUMBERS_AMONG_TEXT.slice(0, random.between(1, 2))],
   }),
   'a few features at once': (random) => mixture(random, 0.2),
   'many features at once': (random) => mixture(random, 0.45),

@@ -35,7 +35,7 @@ export function formatOption(formats: readonly string[]): Option {
 }
 
 export function jsonOption(): Option {
-  return new Option('--json', 'short for --format json').conflicts('format').implies({ format: 'json' });
+  return new Option('--json', 'short for --format json').implies({ format: 'json' });
 }
 
 export function rawOption(): Option {

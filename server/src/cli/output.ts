@@ -36,7 +36,7 @@ function clearProgress(): void {
 export function showProgress(stage: string): void {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return;
   clearProgress();
-  process.stderr.write(`${visible(stage)}…`.slice(0, (process.stderr.columns || 80) - 1));
+  process.stderr.write(`Working: ${visible(stage)}…`.slice(0, (process.stderr.columns || 80) - 1));
   progressShown = true;
 }
 

@@ -26,7 +26,7 @@ export function csvCell(value: Value, raw: boolean): string {
   if (isNumeral(value)) return value.digits;
   const text = !raw && looksLikeFormula(value) ? `'${value}` : value;
   // Where a semicolon or a tab is the delimiter, an unquoted one would start a cell that has no guard.
-  return /^$|^ |[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return /^$|^ |[",;\t\r\n]/.test(value) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** With its line end. A row of one null is `""`, since readers skip an empty line. */

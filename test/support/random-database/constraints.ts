@@ -77,7 +77,8 @@ export function costs(writer: Writer): string[] {
 /** Never in a cycle: they follow either the order of the facts or the order of one column. */
 export function preferences(writer: Writer, facts: readonly string[]): string[] {
   const { random } = writer;
-  if (facts.length < 2 || random.chance(0.4)) {
+  if (facts.length < 2) return [];
+  if (writer.ordered && random.chance(0.4)) {
     const table = writer.table(2);
     const [shared, ranked] = writer.columns(table, 2, 2);
     const side = (variable: string) => `${table.name}(${shared}: K, ${ranked}: ${variable})`;

@@ -23,13 +23,18 @@ export class Writer {
   constructor(
     readonly random: Random,
     readonly tables: readonly Predicate[],
-    /** As written, all of one type. Few, so that rows clash. */
+    /** As written. Few, so that rows clash. */
     readonly values: readonly string[],
     readonly nullChance: number,
   ) {}
 
   get numeric(): boolean {
-    return /^-?\d/.test(this.values[0]);
+    return this.values.every((value) => /^-?\d/.test(value));
+  }
+
+  /** Numbers and text together have no order. */
+  get ordered(): boolean {
+    return this.numeric || !this.values.some((value) => /^-?\d/.test(value));
   }
 
   value(): string {
@@ -81,7 +86,9 @@ export class Writer {
     const [left, other] = random.shuffled(bound);
     if (this.nullChance > 0 && random.chance(0.15)) return [`${left} ${random.pick(['=', '!='])} null`];
     const right = other && random.chance(0.7) ? other : this.value();
-    return [`${left} ${random.pick(['=', '!=', '!=', '<', '<=', '>', '>='])} ${right}`];
+    return [
+      `${left} ${random.pick(['=', '!=', '!=', ...(this.ordered ? ['<', '<=', '>', '>='] : [])])} ${right}`,
+    ];
   }
 
   /** An atom that binds nothing. */
