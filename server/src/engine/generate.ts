@@ -102,7 +102,7 @@ async function readRows(tables: readonly Table[], access: DataAccess): Promise<T
     }
     return rows;
   } finally {
-    await database.close();
+    database.close();
   }
 }
 
