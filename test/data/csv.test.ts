@@ -62,6 +62,7 @@ const REFUSED: Record<string, [string | Uint8Array, RegExp]> = {
   'a comma in its one column': ['name\nann\nSmith, J\nbob\n', /t\.csv:3: this row has 2 cells/],
   'a quote that is never closed': ['a,b\n1,2\n3,"x\n4,y\n', /t\.csv:3: a quote opens here/],
   'a backslash before a quote': ['a,b\n1,"x\\"y"\n', /t\.csv:2: text follows the closing quote.*escape/],
+  'two headers of one name': ['a b,A-B\n1,2\n', /"a b" and "A-B" match the same name/],
   'no content': ['', /is empty/],
   'two encodings': [
     Buffer.concat([Buffer.from('a,b\n1,é\n2,'), Buffer.of(0xe9, 10)]),

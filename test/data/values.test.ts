@@ -28,6 +28,7 @@ const UNDECLARED: [string[], string, string][] = [
   [['1.50', '2.00'], 'decimal', '1.50 2.00'],
   [['0.1234567890123456789012345'], 'decimal', '0.1234567890123456789012345'],
   [['1.5E+3', '1e-05'], 'decimal', '1500 0.00001'],
+  [['1,234.5', '2'], 'decimal', '1234.5 2'],
   [['12E3', '1'], 'text', '"12E3" "1"'],
   [['+4912', '1'], 'text', '"+4912" "1"'],
   [['0x1F', '1_000'], 'text', '"0x1F" "1_000"'],
@@ -83,6 +84,7 @@ test('dates in any spelling come out in ISO form', async (t) => {
     ['31/01/2024', '03/02/2023'],
     ['1/31/2024', '2/3/2023'],
     ['31.01.2024', '3.2.2023'],
+    ['\uFEFF31/01/2024', ' 03/02/2023 '],
     ['2024/01/31', '20230203'],
     ['31 Jan 2024', 'February 3rd, 2023'],
     ['31-JAN-2024', '2023-02-03T00:00:00'],
@@ -109,7 +111,7 @@ test('an undeclared column stays as written, with a word on what it may be', asy
   const dates = await column(t, ['31/01/2024', '03/02/2023']);
   assert.equal(dates.cells, '"31/01/2024" "03/02/2023"');
   assert.match(dates.notes, /Declare `c: date`/);
-  assert.match((await column(t, ['1,234.5', '2'])).notes, /declare `c: decimal`/);
+  assert.match((await column(t, ['1,234', '2'])).notes, /declare `c: decimal`/);
   assert.match((await column(t, ['1', 'kg', '2'])).notes, /since "kg" in it is no number/);
 });
 

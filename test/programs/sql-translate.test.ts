@@ -42,6 +42,10 @@ test('derived predicates, odd column names and names in use are no obstacle', as
   assert.match(rules, /^sql_answer2\(Who, PayGrade, PayGrade\) :- boss\(Who\), emp\(_, _, PayGrade\)\./);
 });
 
+test('a no-break space parts words, except inside quotes', async () => {
+  assert.match(await rulesOf("SELECT\u00a0id FROM dept WHERE city = 'a\u00a0b'"), /City = "a\u00a0b"/);
+});
+
 const MISTAKES: [sql: string, code: string, marked: string, message: RegExp][] = [
   ['SELECT name FORM emp', 'syntax', 'emp', /unexpected "emp"/],
   ['SELECT \'é😀"\',\n\t"Pay Grade", nmae FROM emp', 'unknown-column', 'nmae', /Did you mean name/],

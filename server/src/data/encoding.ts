@@ -25,7 +25,10 @@ const NOT_TEXT = [
   [/^.\x8b/s, 'compressed; unpack it first'],
 ] as const;
 
-const GUESS_BYTES = 65_536;
+const GUESS_LINES = 500;
+
+/** What the wrong code page makes of text: controls, private characters, half-width kana, and gaps. */
+const UNLIKELY = /[\x80-\x9f\uE000-\uF8FF\uFF61-\uFF9F\uFFFD]/;
 
 export function isEncoding(name: string): boolean {
   return /^utf-?8$/i.test(name) || iconv().encodingExists(name);
@@ -48,14 +51,20 @@ function unmarkedWideEncoding(start: Buffer): string | undefined {
 
 /** Statistics on a few accented letters mislead, so Western European is given up only on good evidence. */
 function guessCodePage(bytes: Buffer): string {
-  const lines = bytes.toString('latin1').match(/^.*[\x80-\xff].*$/gm) ?? [];
-  const sample = lines.join('\n').slice(0, GUESS_BYTES);
+  const lines = bytes
+    .toString('latin1')
+    .split(/[\r\n]/)
+    .filter((line) => /[\x80-\xff]/.test(line));
+  const sample = lines.slice(0, GUESS_LINES).join('\n');
   const inRuns = sample.match(/[\x80-\xff]{3,}/g)?.join('').length ?? 0;
   const otherScript = inRuns * 2 > sample.replace(/[^\x80-\xff]/g, '').length;
   const words = otherScript ? sample.match(/[\x80-\xff][\x40-\xff]*/g)!.join(' ') : sample;
   const best = chardet()
     .analyse(Buffer.from(words, 'latin1'))
     .filter(({ name }) => !name.startsWith('UTF') && iconv().encodingExists(name))
+    .filter(
+      ({ name }) => !UNLIKELY.test(iconv().decode(Buffer.from(words, 'latin1'), name as Iconv.Encoding)),
+    )
     .find(({ name }) => !otherScript || !/^(ISO-8859-[129]|windows-125[024])$/.test(name));
   if (!best || (!otherScript && best.confidence < 50)) return 'windows-1252';
   const windows: Record<string, string> = { 'ISO-8859-1': 'windows-1252', 'ISO-8859-9': 'windows-1254' };
@@ -137,7 +146,7 @@ export class FileDecoder {
     // Legacy text is hardly ever valid UTF-8 by chance, so a fair share of it shows a mixture.
     const invalid = text.match(/\uFFFD/g)!.length;
     const valid = text.match(/[^\0-\x7f\uFFFD]/g)?.length ?? 0;
-    const mixed = valid >= invalid || /[a-z][\xc0-\xff]|[\xc0-\xff][a-z]{2}/.test(text);
+    const mixed = valid >= invalid * 3 || /[a-z][\xc0-\xff]|[\xc0-\xff][a-z]{2}/.test(text);
     if (this.encoding === undefined && !mixed) {
       this.encoding = guessCodePage(bytes);
       this.guessed = true;

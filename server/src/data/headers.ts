@@ -3,7 +3,7 @@ import type { Program, Table } from '../analysis/program';
 import { UserError, type Diagnostic } from '../syntax/diagnostic';
 import { isRemote } from './databases/location';
 import { withSource } from './open-source';
-import { pickColumns } from './pick-columns';
+import { pickColumns, requireDistinct } from './pick-columns';
 import { sourceVersion } from './source-version';
 import type { DataAccess } from './tables';
 
@@ -21,7 +21,10 @@ async function headerOf(table: Table, access: DataAccess): Promise<readonly stri
   const known = version && remembered.get(version);
   if (known) return known;
   const header = await withSource(table, access, async (source) => {
-    if (!table.listsColumns) return source.headers;
+    if (!table.listsColumns) {
+      requireDistinct(table, source);
+      return source.headers;
+    }
     pickColumns(table, source);
     return table.columns!.map(({ name }) => name);
   });
@@ -52,6 +55,7 @@ export async function readHeaders(
         severity: 'error',
         message: error.message,
         span: error.span!,
+        replacement: error.replacement,
       });
     }
   }

@@ -1,4 +1,5 @@
 // Loads a table into DuckDB: its source's rows, then its facts, with types and without repeats.
+import { spellColumn } from '../analysis/names';
 import type { Fact, Table } from '../analysis/program';
 import type { Value } from '../analysis/value';
 import { UserError } from '../syntax/diagnostic';
@@ -28,7 +29,7 @@ function columnRules(table: Table, contents: Contents | undefined): ColumnRule[]
   const imported = table.source?.kind === 'database' ? table.source.imported?.types : undefined;
   const { decimal, dates, delimiter } = contents?.spelling ?? {};
   return table.columns!.map(({ name, type }, column) => ({
-    name: /^[a-z_]\w*$|^\d+$/i.test(name) ? name : JSON.stringify(name),
+    name: /^\d+$/.test(name) ? name : spellColumn(name),
     declared: type,
     reading: contents?.readings[column] ?? 'mixed',
     ...{ decimal, dates, delimiter },

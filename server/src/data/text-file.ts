@@ -31,6 +31,8 @@ export function decodeSource(path: string, bytes: Buffer): DecodedFile {
     return decoder.guessed ? { path, text, guessedEncoding: decoder.encoding } : { path, text };
   } catch (error) {
     if (!(error instanceof BadBytes)) throw error;
-    throw unreadable(`${path}:${countLineEnds(error.before) + 1}: ${error.message}. Save the file as UTF-8.`);
+    throw unreadable(
+      `${path}:${countLineEnds(error.before) + 1}: ${error.message}. Mend it, and save the file as UTF-8.`,
+    );
   }
 }

@@ -162,7 +162,8 @@ async function typedRows(
       const rows = [...values].map(([text, value]) => [text, cellOfValue(value, type)]);
       await store.database.createText(name, ['written', 'meant'], rows);
       helpers.push(name);
-      from += ` LEFT JOIN ${name} ON ${name}.written = CAST(${cell} AS TEXT)`;
+      // A cell loses a leading byte-order mark on its way into JavaScript.
+      from += ` LEFT JOIN ${name} ON ${name}.written = regexp_replace(CAST(${cell} AS TEXT), '^\\x{FEFF}', '')`;
       cell = `${name}.meant`;
     }
     cells.push(`CAST(${cell} AS ${sqlTypeName(type)}) AS c${column}`);

@@ -1,5 +1,5 @@
 // SQLite files.
-import { constants, existsSync } from 'node:fs';
+import { constants, statSync } from 'node:fs';
 import { copyFile, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Database, SQLiteValue } from 'node-sqlite3-wasm';
@@ -17,16 +17,18 @@ const BATCH_ROWS = 5000;
 
 /**
  * The library locks a file by making a folder beside it, even to read, so it gets a link in a folder of ours.
- * A log or journal has to be played back first, which is done on a copy.
+ * A write-ahead log is read from a copy. A journal has to be played back, which needs a copy of all.
  */
 async function privateName(given: string, folder: string): Promise<{ path: string; copied: boolean }> {
   const [original, path] = [await realpath(given), join(folder, 'database')];
-  const logs = ['-wal', '-journal'].filter((suffix) => existsSync(original + suffix));
-  if (logs.length === 0) await linkOrCopy(original, path);
-  else
-    for (const suffix of ['', ...logs])
-      await copyFile(original + suffix, path + suffix, constants.COPYFILE_FICLONE);
-  return { path, copied: logs.length > 0 };
+  const logs = ['-wal', '-journal'].filter(
+    (suffix) => statSync(original + suffix, { throwIfNoEntry: false })?.size,
+  );
+  const copied = logs.includes('-journal');
+  if (!copied) await linkOrCopy(original, path);
+  for (const suffix of copied ? ['', ...logs] : logs)
+    await copyFile(original + suffix, path + suffix, constants.COPYFILE_FICLONE);
+  return { path, copied };
 }
 
 export async function openSqlite(path: string, { signal }: DataAccess): Promise<DatabaseReader> {

@@ -7,7 +7,7 @@ import { withLiteralPath } from './literal-path';
 import type { FileOptions } from './options';
 import { byteChunks, LineIndex, type TextFile } from './text-chunks';
 
-const [LINE_FEED, RETURN, QUOTE] = [10, 13, 34];
+const [LINE_FEED, RETURN, CTRL_Z, QUOTE] = [10, 13, 26, 34];
 
 /** Follows RFC 4180 strictly, but for allowing either line end. */
 class RegularityScan {
@@ -33,7 +33,7 @@ class RegularityScan {
     for (let at = 0; at < bytes.length; at++) {
       const byte = bytes[at]!;
       if (byte > plainAbove && previous > plainAbove) continue;
-      if (byte === 0 || (previous === RETURN && byte !== LINE_FEED)) return false;
+      if (byte === 0 || byte === CTRL_Z || (previous === RETURN && byte !== LINE_FEED)) return false;
       if (byte === QUOTE) {
         if (!inQuotes && previous === QUOTE) filled = true;
         else if (!inQuotes && previous !== delimiter && previous !== LINE_FEED && !this.inHeader)

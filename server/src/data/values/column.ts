@@ -107,7 +107,9 @@ function writtenNumbers(cells: readonly string[], rule: ColumnRule): Interpretat
   });
   if (marks.length === 0) return areOtherDates(cells) ? writtenText(cells, rule) : keepText(oddNumber(cells));
   const withComma = cells.find((cell) => cell.includes(','));
-  if (withComma && rule.delimiter === ',' && !rule.decimal) return keepText(withComma);
+  // Between commas, `"1,2"` is more often a list than a number.
+  const isSure = rule.decimal ?? cells.some((cell) => cell.includes(',') && cell.includes('.'));
+  if (withComma && rule.delimiter === ',' && !isSure) return keepText(withComma);
 
   const mark = chooseMark(cells, marks, rule);
   // Telephone numbers and addresses are grouped too, but never have a fraction.

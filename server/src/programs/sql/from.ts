@@ -1,6 +1,6 @@
 // FROM: tables, derived predicates, subqueries and joins.
 import type { Alias, JoinExpr, Node, RangeVar } from 'libpg-query';
-import { counted, didYouMean } from '../../analysis/report';
+import { counted } from '../../analysis/report';
 import { atom, comparison, integer, positive } from '../../syntax/build';
 import { nearestName } from '../../syntax/nearest-name';
 import type { Atom, Term, Variable } from '../../syntax/tree';
@@ -89,11 +89,8 @@ function storedTable(range: RangeVar, builder: Builder): CommonTable {
       name,
       predicates.map((predicate) => predicate.name),
     );
-    throw builder.text.error(
-      'undefined-predicate',
-      `There is no table ${name}.${didYouMean(nearest)}`,
-      range,
-    );
+    const problem = ['undefined-predicate', `There is no table ${name}.`, range] as const;
+    throw nearest ? builder.text.unknownName(...problem, nearest) : builder.text.error(...problem);
   }
   if (other)
     throw builder.text.error(

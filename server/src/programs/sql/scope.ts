@@ -100,8 +100,9 @@ export function findColumn(reference: ColumnRef, scope: Scope): Column {
     if (column) return column;
   }
   const known = places.flatMap(({ columns }) => columns.map((column) => column.name));
-  const advice =
-    didYouMean(nearestName(name, known)) ||
-    (known.length > 0 ? ` The columns are ${known.slice(0, 30).join(', ')}.` : '');
-  throw text.error('unknown-column', `There is no column ${parts.join('.')}.${advice}`, reference);
+  const message = `There is no column ${parts.join('.')}.`;
+  const nearest = nearestName(name, known);
+  if (nearest) throw text.unknownName('unknown-column', message, reference, nearest);
+  const listed = known.length > 0 ? ` The columns are ${known.slice(0, 30).join(', ')}.` : '';
+  throw text.error('unknown-column', message + listed, reference);
 }

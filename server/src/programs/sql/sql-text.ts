@@ -1,8 +1,9 @@
 // The SQL inside a string: its tree, and the way from a place in that tree back to the file.
 import type { Node, SelectStmt } from 'libpg-query';
+import { didYouMean } from '../../analysis/report';
 import { UserError } from '../../syntax/diagnostic';
-import type { Span } from '../../syntax/source';
-import { decodeString } from '../../syntax/strings';
+import { textOf, type Span } from '../../syntax/source';
+import { decodeString, encodeString } from '../../syntax/strings';
 import type { SqlQuery } from '../../syntax/tree';
 
 const MAX_CHARACTERS = 1_000_000;
@@ -41,7 +42,11 @@ export class SqlText {
   private readonly bytes: Buffer;
 
   constructor(readonly query: SqlQuery) {
-    this.text = decodeString(query.sql.raw);
+    // Pasted SQL often has no-break spaces, which the parser would take for letters.
+    this.text = decodeString(query.sql.raw).replace(
+      /('[^']*'|"[^"]*"|--.*|\/\*[^]*?\*\/)|\u00a0/g,
+      (_, kept) => kept ?? ' ',
+    );
     this.bytes = Buffer.from(this.text);
   }
 
@@ -87,6 +92,16 @@ export class SqlText {
 
   error(code: string, message: string, node: unknown): UserError {
     return new UserError(code, message, this.spanOf(node));
+  }
+
+  /** Offers the nearest name in place of the last part of a reference. */
+  unknownName(code: string, message: string, node: unknown, nearest: string): UserError {
+    const whole = this.spanOf(node);
+    const span = { ...whole, start: whole.start + textOf(whole).lastIndexOf('.') + 1 };
+    const fix = /^[a-z_]\w*$/i.test(nearest)
+      ? nearest
+      : `\\"${encodeString(nearest.replaceAll('"', '""'))}\\"`;
+    return new UserError(code, message + didYouMean(nearest), span, fix);
   }
 
   refuse(construct: string, node: unknown, advice = ''): UserError {

@@ -73,8 +73,8 @@ export async function sqlDiagnostics(program: Program): Promise<Diagnostic[]> {
   for (const query of program.queries.filter((asked) => asked.kind === 'sql')) {
     await translateSql(program, query).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
-      const { code, message, span = query.span } = error;
-      if (code !== COLUMNS_UNKNOWN) diagnostics.push({ code, severity: 'error', message, span });
+      const { code, message, span = query.span, replacement } = error;
+      if (code !== COLUMNS_UNKNOWN) diagnostics.push({ code, severity: 'error', message, span, replacement });
     });
   }
   return diagnostics;
