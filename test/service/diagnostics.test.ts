@@ -9,6 +9,11 @@ import { fixture } from './fixture';
 const codes = (diagnostics: readonly { code: string }[]) => diagnostics.map(({ code }) => code);
 
 const CASES: [string, string, string[]][] = [
+  [
+    'a half-typed rule, but not the uses of its head',
+    'p(X) :- q(X),«.»\nr :- p(1), «s».',
+    ['syntax', 'undefined-predicate'],
+  ],
   ['columns count UTF-16 units, with any line end', 'p("😀").\r\nq.\rr("😀", «X»).', ['unsafe-variable']],
   ['an untitled file', '=== untitled:Untitled-1\np :- «q».', ['undefined-predicate']],
   [

@@ -43,9 +43,11 @@ const HOVERS: [string, RegExp][] = [
   ['#table t(a). #include "a.dl".\n=== a.dl\n‸t(X)?', /#table t\(a\)/],
   [
     '#table t(a, b). ‸#key t(a).',
-    /^\*\*Key\.\*\* .*\n\n\*\*Violations.\*\* Not checked yet\.\n\n\*\*Repair\.\*\* .*deleted[^]*```dlv\n.*:- /,
+    /^\*\*Key\.\*\* .*\n\n\*\*Violations.\*\* Not checked yet\.\n\n\*\*Repair\.\*\* .*deleted[^]*```dlv\n.*:-\n {4}\w/,
   ],
   ['#table t(a, b). #foreign t(b) -> ‸t(a).', /\*\*Cycle\.\*\* t → t\.[^]*---[^]*#table t\(a, b\)/],
+  ['#table t(a). p(X) :- ‸t(X), ', /#table t\(a\)/],
+  ['#table t(a). % ‸t(X)', /^$/],
   ['p. ‸ q.', /^$/],
 ];
 
@@ -82,9 +84,9 @@ test('violations show their rows as text, each with a link to its line', async (
 test('comments and headers stay text', async (t) => {
   const text = await hoverText(
     t,
-    '% [run](command:x) <img src=x>\n#table ‸t from "t.csv".\n=== t.csv\na```,b\n1,2\n',
+    '% [run](command:x) <img src=x>\n#table ‸t from "t.csv".\n=== t.csv\n1```,b\nx,2\n',
   );
-  assert.match(text, /^````dlv\n#table t\(a_, b\)\n````\n\n\\\[run\\\]\(command:x\) \\<img src=x\\>/);
+  assert.match(text, /^````dlv\n#table t\("1```", b\)\n````\n\n\\\[run\\\]\(command:x\) \\<img src=x\\>/);
 });
 
 test('escaping covers what starts a block, and leaves ordinary names readable', () => {

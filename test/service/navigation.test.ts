@@ -18,6 +18,7 @@ const DEFINITIONS = {
   'a table in the file that includes this one': '#table «t»(a). #include "a.dl".\n=== a.dl\np(X) :- ‸t(X).',
   'a table named in SQL': '#table «emp»(name). #sql "SELECT name FROM E‸MP"?',
   'a predicate of an untitled file': '=== untitled:Untitled-1\n«p». q :- p‸.',
+  'a predicate in a half-typed rule': '«edge»(1). p(X) :- ed‸ge(X), ',
   'nothing for a value': 'p(‸a). q(a).',
 };
 

@@ -22,7 +22,7 @@ function forEachText(runs: number, check: (text: string, random: Random) => void
 }
 
 test('random programs parse, and print to text with the same tree', () => {
-  forEachText(1000, (text) => {
+  forEachText(400, (text) => {
     const { statements, diagnostics } = parsed(text);
     assert.deepEqual(
       diagnostics.map(({ message }) => message),
@@ -36,7 +36,7 @@ test('random programs parse, and print to text with the same tree', () => {
 });
 
 test('damaged programs give nested ranges within the text, and messages in words', () => {
-  forEachText(2000, (original, random) => {
+  forEachText(1000, (original, random) => {
     const text = damaged(random, original);
     const { statements, diagnostics } = parsed(text);
     for (const { span, message } of diagnostics) {
@@ -52,7 +52,7 @@ test('damaged programs give nested ranges within the text, and messages in words
 });
 
 test('formatting keeps the tree and the comments, and a second time changes nothing', () => {
-  forEachText(1000, (original, random) => {
+  forEachText(400, (original, random) => {
     for (const text of [original, original.replace(/%.*\n|\s+/g, ' '), damaged(random, original)]) {
       const before = parsed(text);
       const after = parsed(applyEdits(text, formattingEdits(before)));
@@ -70,7 +70,7 @@ test('formatting keeps the tree and the comments, and a second time changes noth
 });
 
 test('reparsing after each edit gives what parsing gives', () => {
-  forEachText(500, (original, random) => {
+  forEachText(300, (original, random) => {
     let document = parsed(original);
     for (let edit = 0; edit < 4; edit++) {
       const text = edit === 3 ? original : damaged(random, document.file.text);

@@ -105,5 +105,6 @@ test('too much text is refused with the limit', () => {
   assert.match(lastMessage('a'.repeat(MAX_FILE_LENGTH + 1)), /more than 50,000,000 characters/);
   assert.match(lastMessage(`p("${'a'.repeat(2_000_000)}").`), /statement is too long/);
   assert.match(lastMessage(`p(${'1,'.repeat(60_000)}1).`), /statement is too long/);
+  assert.match(lastMessage(`#table t(a). t(${'\\"'.repeat(300_000)}).`), /statement is too long/);
   assert.match(lastMessage('@.'.repeat(1000)), /After 100 syntax errors/);
 });

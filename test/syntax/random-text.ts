@@ -106,7 +106,7 @@ function expand(random: Random, symbol: string, depth: number): string[] {
 
 /** Tokens that would run together are kept apart. */
 function mustPart(left: string, right: string): boolean {
-  return /\w\w|\.[.\d]|[<>=!][=>]|->/.test(left.slice(-1) + right[0]) || (left === '<' && right === '-');
+  return /\w\w|\.[.\d]|[<>=!][=>]|->|\\"/.test(left.slice(-1) + right[0]) || (left === '<' && right === '-');
 }
 
 export function randomProgram(random: Random): string {

@@ -4,11 +4,13 @@ import { resolvePath } from '../analysis/documents';
 import type { Program } from '../analysis/program';
 import { counted } from '../analysis/report';
 import type { Diagnostic } from '../syntax/diagnostic';
-import { lineOf } from '../syntax/source';
+import { gapAround } from '../syntax/search';
+import { lineOf, textOf } from '../syntax/source';
 import type { Document } from '../syntax/tree';
 
 const MOST_SHOWN = 1000;
 const MOST_RELATED = 10;
+const LONGEST_GAP = 10_000;
 
 /** What a file that includes this one may well supply. */
 const MISSING_NAMES = new Set(['undefined-predicate', 'unknown-table', 'unknown-column', 'unknown-database']);
@@ -43,9 +45,10 @@ export function diagnosticsIn(
 
   const place = ({ code, span }: Diagnostic): string => `${code} ${span.start} ${span.file.path}`;
   const inOuter = outer && new Set(outer.diagnostics.map(place));
-  const standing = program.diagnostics.filter(
-    (each) => !inOuter || !MISSING_NAMES.has(each.code) || inOuter.has(place(each)),
-  );
+  const unread = namesInBrokenText(program);
+  const isExcused = (each: Diagnostic): boolean =>
+    inOuter?.has(place(each)) === false || unread.has(textOf(each.span));
+  const standing = program.diagnostics.filter((each) => !MISSING_NAMES.has(each.code) || !isExcused(each));
   const isOwn = ({ span }: Diagnostic): boolean => span.file.path === document.file.path;
   const elsewhere = standing.filter((each) => each.severity === 'error' && !isOwn(each));
   const shown = [...errorsOfIncludes(document, elsewhere, filesOf), ...standing.filter(isOwn)];
@@ -53,6 +56,16 @@ export function diagnosticsIn(
   const rank = ({ severity }: Diagnostic): number =>
     ['error', 'warning', 'information', 'hint'].indexOf(severity);
   return shown.sort((left, right) => rank(left) - rank(right)).slice(0, MOST_SHOWN);
+}
+
+/** While a rule or a declaration is half typed, the uses of what it defines are not to blame. */
+function namesInBrokenText({ documents }: Program): Set<string> {
+  const gaps = documents.flatMap((document) =>
+    document.diagnostics.map(({ span }) => textOf(gapAround(document, span.start))),
+  );
+  return new Set(
+    [...new Set(gaps)].flatMap((text) => text.slice(0, LONGEST_GAP).replace(/%.*/g, '').match(/\w+/g) ?? []),
+  );
 }
 
 /** An included file may not be open, so its errors show at the `#include`. */

@@ -32,22 +32,27 @@ export function findHover(
   { program, names, reports }: HoverSources,
 ): Hover | undefined {
   const statement = statementAt(document, offset);
-  if (!statement) return undefined;
   const occurrence = occurrenceAt(document, offset);
   const name = occurrence && describeName(occurrence, statement, names);
   const constraint =
-    isConstraintStatement(statement) && describeConstraintStatement(statement, program, reports());
+    statement &&
+    isConstraintStatement(statement) &&
+    describeConstraintStatement(statement, program, reports());
   if (constraint) return hover(paragraphs(constraint, name && '---', name), statement.span);
-  return name ? hover(name, occurrence.span) : hoverOnKeyword(document, statement, offset);
+  return name ? hover(name, occurrence.span) : statement && hoverOnKeyword(document, statement, offset);
 }
 
 function hover(value: string, span: Span): Hover {
   return { contents: { kind: MarkupKind.Markdown, value }, range: rangeOf(span) };
 }
 
-function describeName(occurrence: Occurrence, statement: Statement, program: Program): string | undefined {
+function describeName(
+  occurrence: Occurrence,
+  statement: Statement | undefined,
+  program: Program,
+): string | undefined {
   const { kind, name, arity, inSql } = occurrence;
-  if (kind === 'variable') return describeVariable(name, statement, program);
+  if (kind === 'variable') return statement && describeVariable(name, statement, program);
   if (kind === 'column') return describeColumn(occurrence, program);
   if (kind === 'predicate') {
     const predicate = findPredicate(program, inSql ? nameForSql(program, name) : name, arity);

@@ -1,5 +1,5 @@
 // The names in a statement, and what each of them names.
-import { statementAt, touches } from '../syntax/search';
+import { firstEndingFrom, statementAt, touches } from '../syntax/search';
 import type { Span } from '../syntax/source';
 import type { Atom, ColumnList, Document, Name, Statement } from '../syntax/tree';
 import { headAtoms, visit } from '../syntax/walk';
@@ -41,7 +41,22 @@ export function occurrencesIn(statement: Statement): Occurrence[] {
 
 export function occurrenceAt(document: Document, offset: number): Occurrence | undefined {
   const statement = statementAt(document, offset);
-  return statement && occurrencesIn(statement).findLast(({ span }) => touches(span, offset));
+  if (!statement) return predicateInBrokenText(document, offset);
+  return occurrencesIn(statement).findLast(({ span }) => touches(span, offset));
+}
+
+const LONGEST_NAME = 200;
+
+/** A half-typed statement has no tree, but a name before a parenthesis is still most likely a predicate. */
+function predicateInBrokenText({ file, comments }: Document, offset: number): Occurrence | undefined {
+  const comment = comments[firstEndingFrom(comments, offset, (span) => span)];
+  const rest = /^\w*(?=\()/.exec(file.text.slice(offset, offset + LONGEST_NAME))?.[0];
+  if (rest === undefined || (comment && touches(comment, offset))) return undefined;
+  const end = offset + rest.length;
+  const text = /(?<![\w#])[A-Za-z]\w*$/.exec(file.text.slice(Math.max(0, end - LONGEST_NAME), end))?.[0];
+  return text === undefined
+    ? undefined
+    : named('predicate', { text, span: { file, start: end - text.length, end } });
 }
 
 function predicateOf({ predicate, args, labels }: Atom, inHead: boolean, isPattern: boolean): Occurrence {

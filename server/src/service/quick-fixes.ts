@@ -74,11 +74,11 @@ function declareTable(
   const offset = diagnostic && diagnostic.code !== 'constraint-on-derived' ? diagnostic.span.start : cursor;
   const target = occurrenceAt(document, offset);
   const name = target?.kind === 'predicate' && !target.inSql ? target.name : target?.table;
-  if (!target || name === undefined) return [];
+  const statement = statementAt(document, offset);
+  if (!statement || !target || name === undefined) return [];
   const known = findPredicate(program, name, target.arity);
   if (known?.table?.declared || !(diagnostic ?? known?.table)) return [];
 
-  const statement = statementAt(document, offset)!;
   const named = occurrencesIn(statement).flatMap(({ table, name: column }) =>
     table === name && /^[a-z]\w*$/i.test(column) ? column : [],
   );

@@ -29,7 +29,7 @@ export function findOccurrences(
   }
   const namesakes = candidates.filter((candidate) => nameOf(candidate) === name);
   // `p/1` and `p/2` are two predicates, unless something names `p` alone.
-  return namesakes.some(({ arity }) => arity === undefined)
+  return [target, ...namesakes].some(({ arity }) => arity === undefined)
     ? namesakes
     : namesakes.filter(({ arity }) => arity === target.arity);
 }

@@ -31,6 +31,8 @@ export function endOfComment(text: string, start: number, spelling: Spelling): n
 
 /** Undefined if the string is never closed. */
 export function endOfString(text: string, start: number, spelling: Spelling): number | undefined {
+  // Were an escaped quote to open a string, each in a run of them would search the rest of the file.
+  if (spelling === 'core2' && text[start - 1] === '\\') return undefined;
   for (let quote = text.indexOf('"', start + 1); quote >= 0; quote = text.indexOf('"', quote + 1)) {
     let backslashes = 0;
     while (spelling === 'core2' && text[quote - backslashes - 1] === '\\') backslashes++;

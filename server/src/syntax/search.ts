@@ -31,6 +31,16 @@ export function statementAt(document: Document, offset: number): Statement | und
   return statementsIn(document, offset, offset).at(-1);
 }
 
+/** The text around `offset` that lies between whole statements. */
+export function gapAround({ statements, file }: Document, offset: number): Span {
+  const next = firstEndingFrom(statements, offset + 1, (statement) => statement.span);
+  return {
+    file,
+    start: statements[next - 1]?.span.end ?? 0,
+    end: statements[next]?.span.start ?? file.text.length,
+  };
+}
+
 /** A cursor right after a name is still on it. */
 export function touches(span: Span, start: number, end = start): boolean {
   return span.start <= end && start <= span.end;

@@ -6,6 +6,7 @@ import { precedenceOf } from '../precedence';
 import { GENERATED, type SourceFile, type Span } from '../source';
 import * as t from '../tokens';
 import type { ArithmeticOperator, StringTerm, Term } from '../tree';
+import { LazyLookahead } from './lazy-lookahead';
 
 export type Production<Result> = ParserMethod<[], Result>;
 
@@ -30,7 +31,12 @@ export abstract class TermGrammar extends EmbeddedActionsParser {
   file: SourceFile = GENERATED.file;
 
   constructor(validate: boolean) {
-    super(t.VOCABULARY, { maxLookahead: 1, skipValidations: !validate, errorMessageProvider: EXPECTATIONS });
+    super(t.VOCABULARY, {
+      maxLookahead: 1,
+      lookaheadStrategy: new LazyLookahead({ maxLookahead: 1 }),
+      skipValidations: !validate,
+      errorMessageProvider: EXPECTATIONS,
+    });
   }
 
   /** `RULE`, with the result's type taken from the field that it is assigned to. */
