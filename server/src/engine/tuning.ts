@@ -6,6 +6,8 @@ export interface Tuning {
   readonly propagation: boolean;
   /** After so many rounds on one constraint, all the rows that it could reach are put in doubt. */
   readonly doubtRounds: number;
+  /** After so many rounds in SQL, a linear recursion is finished in memory. */
+  readonly sqlRounds: number;
   /** The most derivations that are spelled out for an atom that other rules use. */
   readonly derivationsPerAtom: number;
   /** The steps that a search for one answer may take before the solver gets it. */
@@ -24,6 +26,7 @@ export const DEFAULT_TUNING: Tuning = {
   keyRewriting: true,
   propagation: true,
   doubtRounds: 12,
+  sqlRounds: 40,
   derivationsPerAtom: 200,
   searchSteps: 20_000,
   listedPieceRows: 60,

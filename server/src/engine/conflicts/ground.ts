@@ -39,7 +39,8 @@ export async function groundDependency(
       if (classIds![end] === atoms![end]) classes.push([atoms![end]!]);
       else classes.at(-1)!.push(atoms![end]!);
     }
-    if (classes.length > 1) groups.push({ source, classes });
+    // The copy has no room to spare.
+    if (classes.length > 1) groups.push({ source, classes: classes.slice() });
   }
   return groups;
 }

@@ -2,7 +2,6 @@
 // that some repair has makes a goal brave, and one repair without it makes it not cautious.
 import type { GroundRules } from '../grounding/ground-rules';
 import { append } from '../grouping';
-import { contains } from '../pieces/outcome-set';
 import type { RepairSpace } from '../pieces/space';
 import type { Run } from '../run';
 import type { Tuning } from '../tuning';
@@ -44,7 +43,7 @@ export async function decideByExamples(
       means.tuning,
     );
 
-  if (rows.every((row) => means.outcomes.of(space.indexOfPiece(row)))) {
+  if (rows.every((row) => means.outcomes.isListed(row))) {
     for (
       let sample = 1, fruitless = 0;
       sample <= MAX_SAMPLES && fruitless < FRUITLESS_SAMPLES;
@@ -80,13 +79,8 @@ export async function decideByExamples(
 
 /** Each sample takes one outcome of each piece, by a hash, so that runs repeat. */
 function isInSample(space: RepairSpace, known: KnownOutcomes, row: number, sample: number): boolean {
-  const piece = space.indexOfPiece(row);
-  const { count, present } = known.of(piece)!;
-  const mixed = Math.imul(piece ^ Math.imul(sample, 0x9e3779b1), 0x85ebca6b);
-  return contains(
-    present[space.placeOf(row)]!,
-    (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 8) % count,
-  );
+  const mixed = Math.imul(space.indexOfPiece(row) ^ Math.imul(sample, 0x9e3779b1), 0x85ebca6b);
+  return known.isPresent(row, Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 8);
 }
 
 interface ForwardRule {

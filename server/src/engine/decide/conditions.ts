@@ -1,6 +1,14 @@
 // Derivations, restated as conditions on which outcome each piece takes.
 import type { Derivation } from '../grounding/derivations';
-import { complement, intersection, membersOf, type OutcomeSet, sizeOf } from '../pieces/outcome-set';
+import {
+  complement,
+  contains,
+  EMPTY,
+  intersection,
+  membersOf,
+  type OutcomeSet,
+  sizeOf,
+} from '../pieces/outcome-set';
 import { blockOutcomes, listOutcomes, type Outcomes } from '../pieces/outcomes';
 import type { Piece, RepairSpace } from '../pieces/space';
 import type { Run } from '../run';
@@ -23,11 +31,24 @@ export interface Condition {
 const SHORT_DERIVATION = 8;
 
 export class KnownOutcomes {
-  /** By the piece's index; null for one that is not listed. */
-  private readonly outcomes: (Outcomes | null | undefined)[];
+  /** By row: how many outcomes its piece has, or 0 if it is not listed. */
+  private readonly counts: Int32Array;
+  /** By row: the outcomes in which it is present. */
+  private readonly present: OutcomeSet[];
 
   constructor(private readonly space: RepairSpace) {
-    this.outcomes = new Array(space.pieces.length);
+    this.counts = new Int32Array(space.ground.rowCount + 1);
+    this.present = new Array<OutcomeSet>(this.counts.length).fill(EMPTY);
+    for (const piece of space.pieces) this.learn(piece, blockOutcomes(space, piece));
+  }
+
+  isListed(row: number): boolean {
+    return this.counts[row] !== 0;
+  }
+
+  /** Whether the row is present in the outcome with this number, counted round and round. */
+  isPresent(row: number, outcome: number): boolean {
+    return contains(this.present[row]!, outcome % this.counts[row]!);
   }
 
   /** Has the solver list the pieces of these derivations, where they are small. */
@@ -38,8 +59,7 @@ export class KnownOutcomes {
       const unlisted = new Set<Piece>();
       for (const derivation of alternatives) {
         for (const literal of derivation) {
-          const index = space.indexOfPiece(Math.abs(literal));
-          if (!this.of(index)) unlisted.add(space.pieces[index]!);
+          if (!this.isListed(Math.abs(literal))) unlisted.add(space.pieceOf(Math.abs(literal)));
         }
       }
       const isSmall = ({ rows, residue }: Piece): boolean =>
@@ -47,8 +67,7 @@ export class KnownOutcomes {
       if ([...unlisted].every(isSmall)) for (const piece of unlisted) wanted.add(piece);
     }
     for (const [piece, outcomes] of await listOutcomes(run, space, [...wanted], tuning.listedRepairs + 1)) {
-      if (outcomes.count <= tuning.listedRepairs)
-        this.outcomes[space.indexOfPiece(piece.rows[0]!)] = outcomes;
+      if (outcomes.count <= tuning.listedRepairs) this.learn(piece, outcomes);
     }
   }
 
@@ -62,10 +81,9 @@ export class KnownOutcomes {
       for (const literal of derivation) {
         const row = Math.abs(literal);
         const piece = this.space.indexOfPiece(row);
-        const outcomes = this.of(piece);
-        if (!outcomes) return undefined;
-        const { count } = outcomes;
-        const present = outcomes.present[this.space.placeOf(row)]!;
+        const count = this.counts[row]!;
+        if (count === 0) return undefined;
+        const present = this.present[row]!;
         let set = literal > 0 ? present : complement(present);
         const earlier = places
           ? (places.get(piece) ?? -1)
@@ -82,13 +100,11 @@ export class KnownOutcomes {
     return conditions;
   }
 
-  /** Null if the piece is not listed. */
-  of(index: number): Outcomes | null {
-    let outcomes = this.outcomes[index];
-    if (outcomes === undefined) {
-      outcomes = this.outcomes[index] = blockOutcomes(this.space, this.space.pieces[index]!) ?? null;
+  private learn({ rows }: Piece, outcomes: Outcomes | undefined): void {
+    for (let place = 0; outcomes && place < rows.length; place++) {
+      this.counts[rows[place]!] = outcomes.count;
+      this.present[rows[place]!] = outcomes.present[place]!;
     }
-    return outcomes;
   }
 }
 

@@ -47,6 +47,7 @@ export class Derivations {
     if (this.ground.isRow(atom)) return [[atom]];
     const bodies = this.ground.bodiesOf(atom);
     if (!bodies) return undefined;
+    if (bodies.every((body) => this.isDerivation(body))) return bodies;
     const all: Derivation[] = [];
     for (const body of bodies) {
       const found = this.ofBody(body);
@@ -56,8 +57,16 @@ export class Derivations {
     return all;
   }
 
+  /** Most bodies are one as they stand. */
+  private isDerivation(body: readonly number[]): boolean {
+    if (body.length === 1) return this.ground.isRow(Math.abs(body[0]!));
+    return body.every(
+      (literal, index) => literal > (index > 0 ? body[index - 1]! : 0) && this.ground.isRow(literal),
+    );
+  }
+
   private ofBody(body: readonly number[]): readonly Derivation[] | undefined {
-    if (body.length === 1 && this.ground.isRow(Math.abs(body[0]!))) return [body];
+    if (this.isDerivation(body)) return [body];
     let found: readonly Derivation[] | undefined = [[]];
     for (const literal of body) found = found && this.both(found, this.ofLiteral(literal));
     return found;

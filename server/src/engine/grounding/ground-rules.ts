@@ -19,11 +19,20 @@ export class GroundRules {
     this.bodies.length += count;
   }
 
-  /** One rule for each index; a 0 among the literals is none. */
+  /** One rule for each index; a 0 among the literals is none. Each body is put in ascending order. */
   add(heads: Int32Array, literals: readonly Int32Array[]): void {
+    // An array that has grown by `push` keeps room to spare, which adds up over a million rules.
+    const scratch = literals.map(() => 0);
     for (let index = 0; index < heads.length; index++) {
-      const body: number[] = [];
-      for (const column of literals) if (column[index] !== 0) body.push(column[index]!);
+      let length = 0;
+      for (const column of literals) {
+        const literal = column[index]!;
+        if (literal === 0) continue;
+        let slot = length++;
+        for (; slot > 0 && scratch[slot - 1]! > literal; slot--) scratch[slot] = scratch[slot - 1]!;
+        scratch[slot] = literal;
+      }
+      const body = scratch.slice(0, length);
       const place = heads[index]! - this.rowCount - 1;
       const known = this.bodies[place];
       if (known) known.push(body);

@@ -11,6 +11,7 @@ import type { Atom, Literal, Rule } from '../../syntax/tree';
 import { atomsOf, variableNames } from '../../syntax/walk';
 import { emptyRelation, type Relation, unionTypes } from '../sql/relation';
 import { LocalStore, type Store } from '../sql/store';
+import { DEFAULT_TUNING } from '../tuning';
 import type { GroundRules } from './ground-rules';
 import { groundLayer, groundOpenRows, type InstancesOf, numberOpenRows, united } from './layer';
 import { withReducedFactors } from './products';
@@ -22,6 +23,7 @@ export interface GrounderOptions {
   readonly modal?: (modal: Modal) => Promise<Relation>;
   /** Keeps the round in which each row of a recursive predicate was derived. */
   readonly rounds?: boolean;
+  readonly sqlRounds?: number;
   readonly demands?: ReadonlyMap<string, Demand>;
 }
 
@@ -93,7 +95,13 @@ export class Grounder {
     if (!(store instanceof LocalStore)) throw new Error('Recursion needs the embedded database.');
     const component = new Map<string, Rule[]>();
     for (const key of keys) component.set(key, await this.prepared(key));
-    const recursion = new Recursion(store, component, this.known, this.options.demands ?? new Map());
+    const recursion = new Recursion(
+      store,
+      component,
+      this.known,
+      this.options.demands ?? new Map(),
+      this.options.sqlRounds ?? DEFAULT_TUNING.sqlRounds,
+    );
     const possible = await recursion.fixpoint('possible', this.options.rounds ?? false);
     for (const [key, relation] of possible) this.rounds.set(key, relation);
     const bodies = atomsOf([...component.values()].flat().flatMap((rule) => rule.body));

@@ -10,12 +10,15 @@ import { type ColumnType, sameType } from '../sql/expressions';
 import { declaredColumns, emptyRelation, type Relation, selected, unionTypes } from '../sql/relation';
 import type { LocalStore } from '../sql/store';
 import { type Demand, instancesOf, sqlBody } from './sql-rules';
+import { type Steps, stepsOf, walkClosure } from './walk-closure';
 
 /** The rules of one component, by the predicate that they derive. */
 export type Component = ReadonlyMap<string, readonly Rule[]>;
 
 /** Arithmetic that makes no more rows than this may take any number of rounds. */
 const MAX_COUNTED_ROWS = 12_000;
+
+const MAX_WALKED_ROWS = 3_000_000;
 
 type Bound = 'sure' | 'possible';
 
@@ -29,6 +32,7 @@ export class Recursion {
     private readonly component: Component,
     private readonly below: (atom: Atom) => Relation,
     private readonly demands: ReadonlyMap<string, Demand>,
+    private readonly sqlRounds: number,
   ) {
     const calculates = (rule: Rule): boolean =>
       termsOf(sqlBody(rule.body).tests)
@@ -44,14 +48,32 @@ export class Recursion {
   async fixpoint(bound: Bound, rounds: boolean): Promise<Map<string, Relation>> {
     const [[key, rules], ...others] = [...this.component] as [[string, readonly Rule[]], ...unknown[]];
     const linear = others.length === 0 && rules.every((rule) => this.recursiveAtoms(rule).length <= 1);
-    if (linear && !rounds && this.types.get(key)!.length > 0) {
-      // One statement is far quicker than one for each round, but it cannot count its rounds.
+    const steps = linear && !this.calculating ? this.steps(key, bound) : undefined;
+    if (linear && !steps && !rounds && this.types.get(key)!.length > 0) {
+      // One statement is quicker than one for each round, but it cannot count its rounds.
       const most = this.calculating ? MAX_COUNTED_ROWS : MAX_DERIVED_ROWS;
       const relation = await this.recursiveQuery(key, bound, most + 1);
       if (relation.size! <= most) return new Map([[key, relation]]);
       this.checkLimits(key, relation.size!, 0);
     }
-    return this.semiNaive(bound);
+    return this.semiNaive(bound, steps);
+  }
+
+  private steps(key: string, bound: Bound): Steps[] | undefined {
+    const demand = this.demands.get(key);
+    const all = this.component.get(key)!.flatMap((rule) =>
+      this.recursiveAtoms(rule).map((call) =>
+        stepsOf(rule, call, this.types.get(key)!, (step) => {
+          const instances = instancesOf(this.store.dialect, step, this.below, bound);
+          const demanded = demand?.columns.map((column) => rule.head[0]!.args[column]!);
+          // A demand only saves work, so it can be left out where a step does not see its columns.
+          if (demanded?.every((term) => step.head[0]!.args.includes(term)))
+            instances.conjunction.within(demanded, demand!.relation);
+          return instances;
+        }),
+      ),
+    );
+    return all.every((steps) => steps !== undefined) ? all : undefined;
   }
 
   private recursiveAtoms(rule: Rule): Atom[] {
@@ -111,7 +133,7 @@ export class Recursion {
     return { ...table, types: this.types.get(key)!, doubtful: false };
   }
 
-  private async semiNaive(bound: Bound): Promise<Map<string, Relation>> {
+  private async semiNaive(bound: Bound, steps: readonly Steps[] | undefined): Promise<Map<string, Relation>> {
     const tables = new Map<string, Relation & { size: number; lastRound: number }>();
     for (const [key, types] of this.types) {
       const { from } = await this.store.tableOf({ ...declaredColumns(types), round: 'INTEGER' }, []);
@@ -133,6 +155,10 @@ export class Recursion {
         table.size += added;
         quiet = added > 0 ? 0 : quiet + 1;
         this.checkLimits(key, table.size, round / tables.size);
+        const isDeep =
+          steps && added > 0 && table.lastRound === this.sqlRounds + 1 && table.size <= MAX_WALKED_ROWS;
+        if (isDeep && (await walkClosure(this.store, table, steps, table.lastRound, MAX_WALKED_ROWS)))
+          return tables;
       }
     }
     return tables;

@@ -1,7 +1,6 @@
 // The repairs, as a product of pieces that are repaired without regard to each other.
 import type { Span } from '../../syntax/source';
-import type { Circuit, Clause, Conflicts, Group } from '../conflicts/conflicts';
-import { rowsOf } from '../conflicts/conflicts';
+import { type Conflicts, type Constraints, rowsOf } from '../conflicts/conflicts';
 import type { GroundRules } from '../grounding/ground-rules';
 import { UnionFind } from '../grouping';
 
@@ -20,14 +19,22 @@ export interface Residue {
   readonly risks: readonly Span[];
 }
 
-export interface Piece {
+export interface Piece extends Constraints {
   /** Their atoms, in ascending order. */
-  readonly rows: number[];
-  readonly clauses: Clause[];
-  readonly groups: Group[];
-  readonly circuits: Circuit[];
-  readonly selectors: Selector[];
-  residue?: Residue;
+  readonly rows: readonly number[];
+  readonly selectors: readonly Selector[];
+  readonly residue?: Residue;
+}
+
+type Draft = { -readonly [Field in keyof Piece]: Piece[Field] };
+
+/** There may be a million pieces, most with one group and nothing else, so their empty lists are one. */
+const NONE: readonly never[] = [];
+
+function added<Item>(list: readonly Item[], item: Item): readonly Item[] {
+  if (list.length < 2) return list.length === 0 ? [item] : [list[0]!, item];
+  (list as Item[]).push(item);
+  return list;
 }
 
 export interface Choosing {
@@ -41,7 +48,7 @@ export interface Choosing {
 const RESIDUE = 0;
 
 export class RepairSpace {
-  readonly pieces: Piece[] = [];
+  readonly pieces: readonly Piece[];
   readonly residuePiece: Piece | undefined;
   readonly costed: boolean;
   private readonly pieceIndex: Int32Array;
@@ -69,23 +76,35 @@ export class RepairSpace {
 
     this.pieceIndex = new Int32Array(ground.rowCount + 1).fill(-1);
     this.places = new Int32Array(ground.rowCount + 1);
-    const pieceAt = (atom: number): Piece => {
+    const pieces: Draft[] = [];
+    const pieceAt = (atom: number): Draft => {
       const root = sets.find(atom);
       if (this.pieceIndex[root]! < 0) {
-        this.pieceIndex[root] =
-          this.pieces.push({ rows: [], clauses: [], groups: [], circuits: [], selectors: [] }) - 1;
+        this.pieceIndex[root] = pieces.length;
+        pieces.push({ rows: NONE, clauses: NONE, groups: NONE, circuits: NONE, selectors: NONE });
       }
-      return this.pieces[this.pieceIndex[root]!]!;
+      return pieces[this.pieceIndex[root]!]!;
     };
     for (let row = 1; row <= ground.rowCount; row++) {
-      this.places[row] = pieceAt(row).rows.push(row) - 1;
+      const piece = pieceAt(row);
+      this.places[row] = piece.rows.length;
       this.pieceIndex[row] = this.pieceIndex[sets.find(row)]!;
+      piece.rows = added(piece.rows, row);
     }
-    conflicts.clauses.forEach((clause, index) => pieceAt(clauseAnchors[index]!).clauses.push(clause));
-    conflicts.circuits.forEach((circuit, index) => pieceAt(circuitAnchors[index]!).circuits.push(circuit));
-    for (const group of conflicts.groups) pieceAt(group.classes[0]![0]!).groups.push(group);
-    for (const selector of selectors) pieceAt(selector.atom).selectors.push(selector);
+    const place = <Field extends keyof Constraints | 'selectors'>(
+      field: Field,
+      item: Piece[Field][number],
+      atom: number,
+    ): void => {
+      const piece = pieceAt(atom);
+      piece[field] = added<unknown>(piece[field], item) as Draft[Field];
+    };
+    conflicts.clauses.forEach((clause, index) => place('clauses', clause, clauseAnchors[index]!));
+    conflicts.circuits.forEach((circuit, index) => place('circuits', circuit, circuitAnchors[index]!));
+    for (const group of conflicts.groups) place('groups', group, group.classes[0]![0]!);
+    for (const selector of selectors) place('selectors', selector, selector.atom);
     this.residuePiece = residue && Object.assign(pieceAt(RESIDUE), { residue });
+    this.pieces = pieces;
   }
 
   indexOfPiece(row: number): number {

@@ -16,19 +16,14 @@ export async function withVerdicts(
   { from, types }: Relation,
   verdicts: Verdicts,
 ): Promise<AnswerRelation> {
-  const possible = (column: Int32Array): Int32Array =>
-    column.filter((_, index) => verdicts.brave[index] !== NO);
-  const decided = await store.integerTable({
-    atom: possible(verdicts.goals),
-    brave: possible(verdicts.brave),
-    cautious: possible(verdicts.cautious),
-  });
+  const { goals: atom, brave, cautious } = verdicts;
+  const decided = await store.integerTable({ atom, brave, cautious });
   const items = (brave: string, cautious: string): string =>
     [...columnNames(types.length), brave, cautious, 'atom'].join(', ');
   return {
     from:
       `(SELECT ${items(`${YES} AS brave`, `${YES} AS cautious`)} FROM ${from} AS t WHERE atom = 0 UNION ALL ` +
-      `SELECT ${items('brave', 'cautious')} FROM ${from} AS t JOIN ${decided} AS v USING (atom))`,
+      `SELECT ${items('brave', 'cautious')} FROM ${from} AS t JOIN ${decided} AS v USING (atom) WHERE brave <> ${NO})`,
     types,
   };
 }

@@ -89,6 +89,7 @@ export class Evaluation {
       modal: (modal) => this.modalRelation(modal),
       rounds: options.explaining,
       demands: this.demands,
+      sqlRounds: session.tuning.sqlRounds,
     });
   }
 

@@ -107,7 +107,7 @@ async function hardWitnesses(evaluation: Evaluation, goal: Atom): Promise<Witnes
   const { space, residue } = await evaluation.spaceWith(goal);
   const piece = space.residuePiece!;
   const witness = (holds: boolean): Promise<number[] | undefined> => {
-    const part = { pieces: new Set([piece]), rows: piece.rows };
+    const part = { pieces: new Set([piece]), rows: [...piece.rows] };
     return changesWhere(
       evaluation,
       [{ writer: writePieces(space, [piece]), goal: residue.goalName, part }],

@@ -79,7 +79,7 @@ async function describe(
   const counts = await run.stage('count', () => countEach(run, space, pieces));
   const listed = async (index: number, most: number): Promise<number[][]> => {
     const piece = pieces[index]!;
-    if (forced.has(piece.rows[0]!)) return [piece.rows];
+    if (forced.has(piece.rows[0]!)) return [[...piece.rows]];
     const outcomes =
       blockOutcomes(space, piece) ?? (await listOutcomes(run, space, [piece], most)).get(piece)!;
     return Array.from({ length: Math.min(most, outcomes.count) }, (_, outcome) =>
