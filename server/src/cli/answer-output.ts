@@ -11,7 +11,7 @@ import type { Query, SqlQuery } from '../syntax/tree';
 import { inconsistencyJson, type Json } from './json';
 import { displayPath } from './messages';
 import { visible, writeLines, writeOutput } from './output';
-import { statementText } from './row-text';
+import { statementText } from './report-text';
 import { alignRow, columnWidths } from './text-table';
 
 export interface AnsweredQuery {

@@ -3,7 +3,7 @@ import type { Engine, RunOptions } from '../engine/engine';
 import type { Inconsistency } from '../engine/results';
 import { EXIT, exitWith, interruption, stopOnSignals } from './exit';
 import { showProgress, writeMessage } from './output';
-import { placedStatement } from './row-text';
+import { placedStatement } from './report-text';
 
 export const DEFAULT_TIMEOUT_SECONDS = 600;
 

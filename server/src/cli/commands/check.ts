@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Program } from '../../analysis/program';
 import { counted } from '../../analysis/report';
 import type { CheckResult, ConstraintReport } from '../../engine/results';
+import { rowText, violationTexts } from '../../service/row-text';
 import { type Diagnostic, UserError } from '../../syntax/diagnostic';
 import { textOf } from '../../syntax/source';
 import { EXIT, exitWith } from '../exit';
@@ -10,7 +11,7 @@ import { readProgram } from '../load-program';
 import { diagnosticOfError, printDiagnostics } from '../messages';
 import { addExamples, formatOption, jsonOption, timeoutOption } from '../options';
 import { visible, writeLines } from '../output';
-import { aligned, originText, placedStatement, rowText } from '../row-text';
+import { aligned, originText, placedStatement } from '../report-text';
 import { type EngineFlags, withEngine } from '../with-engine';
 
 interface CheckFlags extends EngineFlags {
@@ -20,10 +21,16 @@ interface CheckFlags extends EngineFlags {
 
 const isError = ({ severity }: Diagnostic): boolean => severity === 'error';
 
-function violationLines({ constraint, violatingRows, examples, notes }: ConstraintReport): string[] {
+function violationLines(
+  { constraint, violatingRows, examples, notes }: ConstraintReport,
+  program: Program,
+): string[] {
   const shown = new Set(examples.flat().map(rowText)).size;
   const rows = examples.flatMap((violation) =>
-    violation.map((row, index) => [`${index === 0 ? '-' : ' '} ${rowText(row)}`, originText(row)]),
+    violationTexts(program, constraint, violation).map((text, at) => [
+      `${at === 0 ? '-' : ' '} ${text}`,
+      originText(violation[at]!),
+    ]),
   );
   return [
     placedStatement(constraint.statement.span),
@@ -34,7 +41,7 @@ function violationLines({ constraint, violatingRows, examples, notes }: Constrai
   ];
 }
 
-function reportLines({ consistent, constraints, tables }: CheckResult): string[] {
+function reportLines({ consistent, constraints, tables }: CheckResult, program: Program): string[] {
   const broken = constraints.filter(
     ({ violatingRows, examples }) => violatingRows > 0 || examples.length > 0,
   );
@@ -46,7 +53,7 @@ function reportLines({ consistent, constraints, tables }: CheckResult): string[]
   const verdict = consistent
     ? `Consistent: ${total} checked, none broken.`
     : `Inconsistent: ${broken.length} of ${total} broken.`;
-  return [...broken.flatMap(violationLines), ...sizes, verdict];
+  return [...broken.flatMap((report) => violationLines(report, program)), ...sizes, verdict];
 }
 
 function checkJson(diagnostics: readonly Diagnostic[], result: CheckResult | undefined): Json {
@@ -105,7 +112,7 @@ async function check(files: string[], flags: CheckFlags): Promise<void> {
   if (errors.length > 0) return;
   await writeLines(
     result && program.kind === 'database'
-      ? reportLines(result)
+      ? reportLines(result, program)
       : [flags.static ? 'No errors. The data was not read.' : 'No errors.'],
   );
 }

@@ -4,6 +4,7 @@ import { counted, inWords } from '../../analysis/report';
 import { numeral, type Value, valueOfTerm } from '../../analysis/value';
 import type { AnswerToExplain } from '../../engine/engine';
 import type { Changes, Explanation, SupportingRow } from '../../engine/results';
+import { rowText } from '../../service/row-text';
 import { UserError } from '../../syntax/diagnostic';
 import { textOf } from '../../syntax/source';
 import type { Query, SqlQuery } from '../../syntax/tree';
@@ -12,7 +13,7 @@ import { loadProgram, queriesAsked } from '../load-program';
 import { displayPath } from '../messages';
 import { addExamples, formatOption, jsonOption, semanticsOption, timeoutOption } from '../options';
 import { visible, writeLines } from '../output';
-import { aligned, changeLines, originText, rowText, statementText } from '../row-text';
+import { aligned, changeLines, originText, statementText } from '../report-text';
 import { type EngineFlags, reportInconsistency, withEngine } from '../with-engine';
 
 interface ExplainFlags extends EngineFlags {

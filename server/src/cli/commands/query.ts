@@ -9,7 +9,7 @@ import { loadProgram, queriesAsked } from '../load-program';
 import { printNote } from '../messages';
 import { addExamples, formatOption, jsonOption, rawOption, semanticsOption, timeoutOption } from '../options';
 import { writeMessage, writeOutput } from '../output';
-import { aligned } from '../row-text';
+import { aligned } from '../report-text';
 import { type EngineFlags, reportInconsistency, withEngine } from '../with-engine';
 
 interface QueryFlags extends EngineFlags {

@@ -3,6 +3,7 @@ import type { Program } from '../../analysis/program';
 import { counted } from '../../analysis/report';
 import type { RunOptions } from '../../engine/engine';
 import type { PieceReport, RepairedDatabase, RepairsResult, Row } from '../../engine/results';
+import { rowText } from '../../service/row-text';
 import { UserError } from '../../syntax/diagnostic';
 import { EXIT, exitWith } from '../exit';
 import { changesJson, inconsistencyJson, type Json, rowJson, writeJson } from '../json';
@@ -18,7 +19,7 @@ import {
   timeoutOption,
 } from '../options';
 import { visible, writeLines, writeOutput } from '../output';
-import { changeLines, rowText } from '../row-text';
+import { changeLines } from '../report-text';
 import { type EngineFlags, reportInconsistency, withEngine } from '../with-engine';
 
 interface RepairsFlags extends EngineFlags {
@@ -127,7 +128,8 @@ async function exportRows(
   } else if (flags.format === 'json') {
     await writeJson({ certain: rowsAs(program, repaired, rowJson) });
   } else {
-    for await (const facts of rowsAs(program, repaired, (row) => `${rowText(row)}.`)) await writeLines(facts);
+    for await (const facts of rowsAs(program, repaired, (row) => `${visible(rowText(row))}.`))
+      await writeLines(facts);
   }
 }
 

@@ -1,6 +1,6 @@
 // Rows, changes and statements, as lines for people to read.
-import { printValue } from '../analysis/value';
 import type { Changes, Row } from '../engine/results';
+import { rowText } from '../service/row-text';
 import { lineOf, type Span, textOf } from '../syntax/source';
 import { displayPath } from './messages';
 import { visible } from './output';
@@ -8,14 +8,9 @@ import { alignRow, columnWidths } from './text-table';
 
 const MOST_CHANGES_SHOWN = 20;
 
-/** As a fact would be written, without the full stop. */
-export function rowText({ table, values }: Row): string {
-  return visible(values.length === 0 ? table : `${table}(${values.map(printValue).join(', ')})`);
-}
-
 export function originText({ origin }: Row): string {
   if (!origin) return '';
-  return visible(displayPath(origin.file)) + (origin.line === undefined ? '' : `:${origin.line}`);
+  return displayPath(origin.file) + (origin.line === undefined ? '' : `:${origin.line}`);
 }
 
 /** The statement on one line. */
@@ -27,9 +22,11 @@ export function placedStatement(span: Span): string {
   return `${visible(displayPath(span.file.path))}:${lineOf(span)}: ${statementText(span)}`;
 }
 
+/** Cells in columns, with their control characters spelled out. */
 export function aligned(rows: readonly (readonly string[])[], indent: string): string[] {
-  const widths = columnWidths(rows);
-  return rows.map((row) => indent + alignRow(row, widths).trimEnd());
+  const shown = rows.map((row) => row.map(visible));
+  const widths = columnWidths(shown);
+  return shown.map((row) => indent + alignRow(row, widths).trimEnd());
 }
 
 export function changeLines(changes: Changes, indent: string): string[] {
