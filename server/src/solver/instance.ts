@@ -1,0 +1,115 @@
+// One instance of clingo's WebAssembly, cut off from the host: it reads a string and writes lines.
+import { readFileSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
+
+interface ClingoModule {
+  ccall(name: 'run', returns: 'number', types: string[], args: string[]): number;
+}
+
+type HostFunction = (...args: number[]) => unknown;
+type Imports = Record<string, HostFunction>;
+
+const STANDARD_OUTPUT = 1;
+const STACK_POINTER_EXPORT = 'M';
+const STACK_BYTES = 1 << 20;
+const STACK_MARGIN_BYTES = 4096;
+
+// Arguments are copied to the small stack, so the program goes through a file. This one is in Emscripten's own
+// in-memory file system, and is fed by the `stdin` callback below: no device of the host is involved.
+const READ_PROGRAM = '#include "/dev/stdin".';
+
+export class OutOfMemory extends Error {}
+
+/** The names of the imports are minified, but the functions behind them keep theirs. */
+function replaceImport(imports: Imports, name: string, wrap: (original: HostFunction) => HostFunction): void {
+  const key = Object.keys(imports).find((candidate) => imports[candidate]!.name === name);
+  if (key === undefined) throw new Error(`This build of clingo has no ${name}.`);
+  imports[key] = wrap(imports[key]!);
+}
+
+/** Once `run` has thrown, the instance is of no further use. */
+export class ClingoInstance {
+  /** What the last run wrote to standard error. */
+  errors: string[] = [];
+  private module!: ClingoModule;
+  private memory!: WebAssembly.Memory;
+  private stackTop = 0;
+  private input = new Uint8Array();
+  private inputOffset = 0;
+  private readonly decoder = new StringDecoder();
+  private openLine = '';
+  private readLine?: (line: string) => void;
+
+  static async load(moduleUrl: string, memoryBytes: number): Promise<ClingoInstance> {
+    const clingo = new ClingoInstance();
+    const binary = new WebAssembly.Module(readFileSync(new URL('clingo.wasm', moduleUrl)));
+    const { default: create } = (await import(moduleUrl)) as {
+      default(setup: object): Promise<ClingoModule>;
+    };
+    clingo.module = await create({
+      stdin: () => clingo.input[clingo.inputOffset++] ?? null,
+      printErr: (line: string) => clingo.errors.push(line),
+      instantiateWasm(imports: { a: Imports }, done: (instance: object) => void) {
+        clingo.confine(imports.a, memoryBytes);
+        const instance = new WebAssembly.Instance(binary, imports);
+        clingo.memory = Object.values(instance.exports).find((value) => value instanceof WebAssembly.Memory)!;
+        clingo.stackTop = (instance.exports[STACK_POINTER_EXPORT] as () => number)();
+        done(instance);
+      },
+    });
+    return clingo;
+  }
+
+  /** It never shrinks. */
+  get heapBytes(): number {
+    return this.memory.buffer.byteLength;
+  }
+
+  /** Nothing keeps clingo's stack out of its static data, but the far end is zero until it is reached. */
+  get stackOverflowed(): boolean {
+    const margin = new Int32Array(this.memory.buffer, this.stackTop - STACK_BYTES, STACK_MARGIN_BYTES / 4);
+    return margin.some((word) => word !== 0);
+  }
+
+  /** Returns clingo's exit status. What `readLine` throws ends the run. */
+  run(program: string, options: readonly string[], readLine: (line: string) => void): number {
+    this.input = new TextEncoder().encode(program);
+    this.inputOffset = 0;
+    this.errors = [];
+    this.readLine = readLine;
+    try {
+      return this.module.ccall('run', 'number', ['string', 'string'], [READ_PROGRAM, options.join(' ')]);
+    } finally {
+      this.input = new Uint8Array();
+      this.readLine = undefined;
+    }
+  }
+
+  private confine(imports: Imports, memoryBytes: number): void {
+    replaceImport(imports, '__emscripten_system', () => () => -1);
+    replaceImport(imports, '_emscripten_resize_heap', (resize) => (bytes) => {
+      // If clingo were told, it would spend seconds on freeing what it holds.
+      if (bytes! >>> 0 > memoryBytes || !resize(bytes!)) throw new OutOfMemory();
+      return true;
+    });
+    // Emscripten's terminal handles one byte at a time, which takes longer than most searches.
+    replaceImport(imports, '_fd_write', (write) => (file, vectors, count, written) => {
+      if (file !== STANDARD_OUTPUT) return write(file!, vectors!, count!, written!);
+      const words = new Uint32Array(this.memory.buffer);
+      let total = 0;
+      for (let at = vectors! / 4; at < vectors! / 4 + 2 * count!; at += 2) {
+        this.print(Buffer.from(this.memory.buffer, words[at], words[at + 1]));
+        total += words[at + 1]!;
+      }
+      words[written! / 4] = total;
+      return 0;
+    });
+  }
+
+  private print(bytes: Buffer): void {
+    const lines = this.decoder.write(bytes).split('\n');
+    lines[0] = this.openLine + lines[0];
+    this.openLine = lines.pop()!;
+    for (const line of lines) this.readLine!(line);
+  }
+}

@@ -1,0 +1,124 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { describe, test } from 'node:test';
+import { repairlog, startRepairlog } from '../support/cli';
+import { PIGEONS } from '../support/plain';
+import { scratchFolder } from '../support/scratch';
+
+const solve = (input: string, flags: string) =>
+  repairlog(['solve', '-silent', ...flags.split(' ').filter(Boolean), '--'], { input });
+
+/** The order of answer sets and of their atoms is the solver's. */
+function normal(output: string): string[] {
+  const sorted = output.replace(
+    /\{(.*)\}/g,
+    (_, atoms: string) => `{${atoms.split(', ').sort().join(', ')}}`,
+  );
+  return sorted.replaceAll('\nCost', ' Cost').split('\n').slice(0, -1).sort();
+}
+
+const COSTLY = 'a v b v c. :~ a. [1:3] :~ b. [9:1] :~ c. [10:1]';
+const cost = (levels: string) => `Cost ([Weight:Level]): <${levels}>`;
+
+/** A name, a program, flags, and the lines printed. */
+const CASES: [string, string, string, ...string[]][] = [
+  ['all answer sets', 'a v ~b. P(1,"x y").', '', '{-b, P(1,"x y")}', '{P(1,"x y"), a}'],
+  ['an empty answer set', '', '-n=all', '{}'],
+  ['no answer set', 'a. :- a.', ''],
+  ['-n', 'a v b v c.', '-n=2 -filter=x', '{}', '{}'],
+  ['-N', 'p(X) :- #int(X).', '-N=1 -nofinitecheck', '{p(0), p(1)}'],
+  ['-N beats a smaller #maxint', '#maxint = 1. p(#maxint).', '-N=5', '{p(5)}'],
+  [
+    '-filter keeps repeats and strong negation',
+    'a v b. p(1). -p(2). q. r.',
+    '-filter=p,x -filter=q',
+    '{-p(2), p(1), q}',
+    '{-p(2), p(1), q}',
+  ],
+  ['-pfilter', 'p(1). -p(2).', '-pfilter=p', '{p(1)}'],
+  [
+    '-nofacts goes by predicate',
+    'e(1..2). p(0). p(X) :- e(X).',
+    '-nofacts -filter=e,p',
+    '{p(0), p(1), p(2)}',
+  ],
+  ['#show, and no helper atoms', 'n(2). n(3). p(T) :- T = #times{X : n(X)}. #show p/1.', '', '{p(6)}'],
+  ['costs from level 1, with gaps filled', COSTLY, '', `Best model: {b} ${cost('[9:1],[0:2],[0:3]')}`],
+  [
+    'weak constraints that ground away',
+    'a v b. :~ c.',
+    '',
+    `Best model: {a} ${cost('0')}`,
+    `Best model: {b} ${cost('0')}`,
+  ],
+  ['-costbound', COSTLY, '-costbound=9,0,0', `{b} ${cost('[9:1],[0:2],[0:3]')}`],
+  [
+    '-costbound compares from the highest level',
+    COSTLY,
+    '-costbound=0,1,0',
+    `{b} ${cost('[9:1],[0:2],[0:3]')}`,
+    `{c} ${cost('[10:1],[0:2],[0:3]')}`,
+  ],
+  ['-costbound with a gap', 'a v b. :~ a. [1:2] :~ b. [5:1]', '-costbound=_,0', `{b} ${cost('[5:1],[0:2]')}`],
+  ['a ground query filters', 'a v b. c v d. a, not c?', '', '{a, d}'],
+  ['the last query counts', 'a v b. a? b?', '-FB', 'Query b replaces a.', 'b is bravely true.'],
+  [
+    'the echo is normalised',
+    '-p(1,a) v q. ~p(1, a), not q, 1 < 2?',
+    '-brave -FC',
+    '-p(1,a), not q, <(1,2) is cautiously false.',
+  ],
+  ['a brave witness', 'a v b. a?', '-brave --witness', 'a is bravely true, evidenced by {a}'],
+  ['a cautious witness', 'a v b. a?', '-cautious --witness', 'a is cautiously false, evidenced by {b}'],
+  ['no witness', 'a. a?', '-cautious --witness -ODMS-', 'a is cautiously true.'],
+  ['answers', 'p(1,a). p(2,"b") v q. p(X,_)?', '-brave -n=1', '1, a', '2, "b"'],
+  ['cautious answers', 'p(1,a). p(2,b) v q. p(X,_)?', '-cautious', '1, a'],
+  ['ground queries range over optimal answer sets', 'a v b. :~ a. a?', '-brave', 'a is bravely false.'],
+  ['without an answer set, a query is cautiously true', 'a. :- a. b?', '-cautious', 'b is cautiously true.'],
+  ['and bravely false', 'a. :- a. a?', '-brave', 'a is bravely false.'],
+  ['or has no answers', 'a(1). :- a(1). a(X)?', '-cautious', 'No stable model found.'],
+];
+
+describe('prints what DLV prints', { concurrency: 2 }, () => {
+  for (const [name, program, flags, ...lines] of CASES) {
+    test(name, async () => {
+      const { stdout, stderr, code } = await solve(program, flags);
+      assert.deepEqual([normal(stdout), code], [lines.sort(), 0], stderr);
+    });
+  }
+});
+
+test('reads files and standard input as one, and prints a banner', async (t) => {
+  const cwd = scratchFolder(t, { 'a.dl': 'a v b :- c.' });
+  const { stdout } = await repairlog(['solve', '--', 'a.dl', '-filter=c'], { cwd, input: 'c.' });
+  assert.match(stdout, /^Repairlog \[.*\]\n\n\{c\}\n\n\{c\}\n$/);
+});
+
+test('refuses misuse with its cause', async () => {
+  const cases = [
+    ['p(1). p(X)?', '', /Non-ground queries are only supported/],
+    ['a.', '-brave', /No query supplied/],
+    ['#maxint = 9.', '-N=5', /<stdin>:1:1: error: -N has already/],
+    ['a.', '-FP', /-FP: this flag is not supported/],
+    ['a.', '-n=x', /whole number/],
+    ['#table t(a).', '', /database file/],
+  ] as const;
+  for (const [program, flags, message] of cases) {
+    const { stdout, stderr, code } = await solve(program, flags);
+    assert.deepEqual([stdout, code], ['', 2]);
+    assert.match(stderr, message);
+  }
+});
+
+test('stops at its time limit', async () => {
+  const { stdout, code } = await solve(`${PIGEONS} :- crowded.`, '--timeout 0.5');
+  assert.deepEqual([stdout, code], ['', 3]);
+});
+
+test('ends quietly when the reader of countless answer sets leaves', async () => {
+  const child = startRepairlog(['solve', '-silent', '--'], { input: 'n(1..60). a(X) v b(X) :- n(X).' });
+  child.stdout.once('data', () => child.stdout.destroy());
+  const [stderr, [code]] = await Promise.all([text(child.stderr), once(child, 'close')]);
+  assert.deepEqual([stderr, code], ['', 0]);
+});
