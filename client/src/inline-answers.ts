@@ -43,7 +43,7 @@ function decoration(document: TextDocument, { state, place }: TrackedRun): Decor
       : undefined;
   return {
     range: new Range(end, end),
-    hoverMessage: remark === undefined ? undefined : new MarkdownString().appendCodeblock(remark, 'text'),
+    hoverMessage: remark === undefined ? undefined : new MarkdownString().appendText(remark),
     renderOptions: {
       after: {
         contentText: `\u00a0${state.stale ? '(out of date) ' : ''}${state.summary}\u00a0`,

@@ -1,0 +1,19 @@
+// The files of the folder that the suite opens.
+import { ENDLESS } from '../../support/endless';
+
+export const MARKUP = '<img src=x onerror=alert(1)>';
+
+const sizes = Array.from({ length: 250 }, (_, index) => `size(${index + 1}).`).join(' ');
+
+export const WORKSPACE = {
+  'staff é.csv': `name,team\nada,compilers\nben,compilers\nben,databases\n${MARKUP},robots\n`,
+  'staff.dl': '#table staff from "staff é.csv".\n\n#key staff(name).\n\nstaff(Name, Team)?\n',
+  'facts.dl': '#table pet(name, kind).\npet(rex, dog).\npet(tom, cat).\n\n#key pet(name).\n\npet(N, K)?\n',
+  'cycle.dl': 'a(1, 2).\nb(2, 3).\n\na(_, Y) -> b(Y, _).\nb(_, Z) -> a(Z, _).\n',
+  'path.dl':
+    'edge(1, 2). edge(2, 3). edge(7, 8).\npath(X, Y) :- edge(X, Y).\npath(X, Z) :- edge(X, Y), path(Y, Z).\npath(1, Y)?\n',
+  'many.dl': `#table size(n).\nsize(N)?\n${sizes}\n`,
+  'choice.dl': 'tea v coffee.\n',
+  'endless.dl': ENDLESS,
+  'souffle.dl': '.decl edge(x: number, y: number)\nedge(1, 2).\n',
+};
