@@ -34,6 +34,7 @@ const MISTAKES: [string, RegExp, string?][] = [
   ['a :- «#succ(1)».', /Expected #succ\(X, Y\)/],
   [':~ a. [:«]»', /Expected a term/],
   ['«#tabel» t(a).', /Did you mean #table\?/],
+  ['#maxint = «3»', /^Expected '\.' after '3'/],
   ['#key t«.»', /'\(' and the names of columns/],
   ['#table t «form» "t.csv".', /Expected 'from' or '\.'/],
   ['#repairs «minimal».', /'subset' or 'cardinality'/],

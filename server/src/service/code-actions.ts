@@ -3,12 +3,9 @@ import { isConstraintStatement } from '../analysis/dialect';
 import type { Program } from '../analysis/program';
 import { statementsIn } from '../syntax/search';
 import type { Span } from '../syntax/source';
-import type { Document, Statement } from '../syntax/tree';
+import type { Document } from '../syntax/tree';
+import { isQuery } from '../syntax/walk';
 import { offer, type Offer } from './lenses';
-
-function isQuery({ kind }: Statement): boolean {
-  return kind === 'query' || kind === 'sql';
-}
 
 /** Unless the user `asked`, only on a constraint or a query, so that the light bulb does not follow every move. */
 export function findGenerators(

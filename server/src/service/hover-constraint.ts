@@ -6,9 +6,10 @@ import type { IntegrityConstraint, Program } from '../analysis/program';
 import { counted } from '../analysis/report';
 import type { ConstraintReport, Row } from '../engine/results';
 import { repairRulesOf } from '../programs/repair/hover-rules';
+import { shorten } from '../syntax/shorten';
 import type { Statement } from '../syntax/tree';
 import { uriOfPath } from './locations';
-import { codeBlock, escapeMarkdown, paragraphs, shorten } from './markdown';
+import { codeBlock, escapeMarkdown, paragraphs } from './markdown';
 import { violationTexts } from './row-text';
 
 const MOST_RULES = 8;

@@ -2,6 +2,7 @@ import type { Range } from 'vscode-languageserver-types';
 import { isConstraintStatement } from '../analysis/dialect';
 import type { Program } from '../analysis/program';
 import type { Document, Statement } from '../syntax/tree';
+import { isQuery } from '../syntax/walk';
 import { rangeOf } from './locations';
 
 /** Something that the server can do for the statement at `range`. */
@@ -38,7 +39,7 @@ export function findLenses({ statements }: Document, program: Program): Offer[] 
     );
   }
   for (const statement of statements) {
-    if (statement.kind !== 'query' && statement.kind !== 'sql') continue;
+    if (!isQuery(statement)) continue;
     lenses.push(
       offer(statement, 'Run', 'runQuery'),
       offer(statement, 'Magic program', 'generateMagicProgram'),

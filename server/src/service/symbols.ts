@@ -4,11 +4,11 @@ import { SymbolKind, type DocumentSymbol, type SymbolInformation } from 'vscode-
 import { isConstraintStatement } from '../analysis/dialect';
 import { predicateKey } from '../analysis/program';
 import { counted } from '../analysis/report';
+import { shorten } from '../syntax/shorten';
 import { textOf, type Span } from '../syntax/source';
 import type { Document, Name, Statement } from '../syntax/tree';
 import { headAtoms } from '../syntax/walk';
 import { locationOf, rangeOf } from './locations';
-import { shorten } from './markdown';
 import { matchesLoosely } from './matching';
 
 const MOST_SYMBOLS = 500;

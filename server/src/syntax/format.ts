@@ -38,7 +38,7 @@ export function applyEdits(text: string, edits: readonly Edit[]): string {
   return pieces.join('') + text.slice(edits.at(-1)?.end ?? 0);
 }
 
-function isFact(statement: Statement | undefined): boolean {
+function hasOneAtom(statement: Statement | undefined): boolean {
   return statement?.kind === 'rule' && statement.head.length === 1 && statement.body.length === 0;
 }
 
@@ -85,7 +85,8 @@ class Formatter {
     const tokens = tokenize(this.text, start, end, spellingOf(this.document));
     const spaces = spacingOf(statement, tokens);
     const wrapAfter = this.wrappingPoints(tokens, spaces);
-    const mayShareLine = (isFact(statement) && isFact(previous)) || this.offset !== previous?.span.end;
+    const mayShareLine =
+      (hasOneAtom(statement) && hasOneAtom(previous)) || this.offset !== previous?.span.end;
     // The indentation of the line on which each open bracket stands.
     const opened: string[] = [];
     let lineIndent = '';

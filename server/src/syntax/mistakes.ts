@@ -4,6 +4,7 @@ import { BUILTINS } from './builtins';
 import type { Diagnostic } from './diagnostic';
 import { endOf, type Token } from './lexer';
 import { nearestName } from './nearest-name';
+import { shorten } from './shorten';
 import { textOf, type SourceFile, type Span } from './source';
 import * as t from './tokens';
 
@@ -26,6 +27,8 @@ export class Mistake {
     };
   }
 }
+
+const LONGEST_WORD = 40;
 
 const NO_WRITING = 'a program never writes to a database. Save answers with `repairlog query --format csv`';
 const USE_WEAK = 'write a weak constraint, such as :~ p(X). [X@1, X]';
@@ -63,7 +66,12 @@ export function unknownHashWord(span: Span): Mistake {
   if (reason) return new Mistake(`${word} is not supported: ${reason}.`, span, 'unsupported');
   const nearest = nearestName(word, [...KEYWORDS, ...BUILTINS.keys()]);
   const advice = nearest ? ` Did you mean ${nearest}?` : '';
-  return new Mistake(`${shorten(word)} is no directive or built-in.${advice}`, span, 'syntax', nearest);
+  return new Mistake(
+    `${shorten(word, LONGEST_WORD)} is no directive or built-in.${advice}`,
+    span,
+    'syntax',
+    nearest,
+  );
 }
 
 const PLANNING =
@@ -83,14 +91,10 @@ function spanOf(file: SourceFile, token: Token): Span {
   return { file, start: token.startOffset, end: endOf(token) };
 }
 
-function shorten(text: string): string {
-  return text.length > 40 ? `${text.slice(0, 40)}…` : text;
-}
-
 /** A string may hold a password, so it is never repeated. */
 function describe(token: Token): string {
   if (token.tokenType === t.QuotedString) return 'a string';
-  if (!/[\p{C}\p{Z}]/u.test(token.image)) return `'${shorten(token.image)}'`;
+  if (!/[\p{C}\p{Z}]/u.test(token.image)) return `'${shorten(token.image, LONGEST_WORD)}'`;
   return `the invisible character U+${token.image.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
@@ -155,7 +159,8 @@ function adviceOn(found: Token, previous?: Token, next?: Token, nextCharacter?: 
   if (['V', 'or', 'OR'].includes(image))
     return { advice: "Alternatives are joined by 'v' or '|', in a head only." };
   if (['and', 'AND'].includes(image)) return { advice: 'A comma means "and".', replacement: ',' };
-  if (['v', '|', ';'].includes(image)) return { advice: 'For alternatives here, write a rule for each.' };
+  if (['v', '|', ';'].includes(image))
+    return { advice: 'In a body, a comma means "and". For "or", write a rule for each case.' };
   if (image === '{') return { advice: 'Outside a head, braces follow an aggregate such as #count.' };
   return undefined;
 }

@@ -59,7 +59,7 @@ function printOperand(term: Term, needed: number): string {
 }
 
 /** The name of a column or database, in quotes if it needs them. */
-export function printName(text: string): string {
+function printName(text: string): string {
   return /^(?:[A-Za-z]\w*|\d+)$/.test(text) ? text : `"${encodeString(text)}"`;
 }
 

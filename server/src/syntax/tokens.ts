@@ -39,15 +39,15 @@ export const Numeral = token('Numeral', /\d+(?:\.\d+)?/, { categories: [ColumnNa
 export const If = token('If', /:-|<-/);
 export const WeakIf = token('WeakIf', ':~');
 export const Arrow = token('Arrow', '->');
-export const Unequal = token('Unequal', /!=|<>/, { categories: [Comparator] });
-export const OrEqual = token('OrEqual', /<=|>=|==/, { categories: [Comparator] });
+token('Unequal', /!=|<>/, { categories: [Comparator] });
+token('OrEqual', /<=|>=|==/, { categories: [Comparator] });
 export const Less = token('Less', '<', { categories: [Comparator] });
 export const Greater = token('Greater', '>', { categories: [Comparator] });
 export const Equals = token('Equals', '=', { categories: [Comparator] });
 export const Minus = token('Minus', '-', { categories: [Operator, StrongNot] });
 export const Tilde = token('Tilde', '~', { categories: [StrongNot] });
 export const Slash = token('Slash', '/', { categories: [Operator] });
-export const OtherOperator = token('OtherOperator', /[+*\\]/, { categories: [Operator] });
+token('OtherOperator', /[+*\\]/, { categories: [Operator] });
 export const DotDot = token('DotDot', '..', { categories: [Operator] });
 export const Dot = token('Dot', '.');
 export const Comma = token('Comma', ',');

@@ -1,5 +1,5 @@
 // Visits and rewrites trees. The parser bounds their depth, so recursion is safe here.
-import type { Atom, Choice, Guard, Literal, Rule, Statement, Term, Variable } from './tree';
+import type { Atom, Choice, Guard, Literal, Query, Rule, SqlQuery, Statement, Term, Variable } from './tree';
 
 export type TreeNode = Statement | Choice | Literal | Atom | Term;
 
@@ -122,6 +122,10 @@ export function termsOf(nodes: Nodes): Term[] {
 /** The atoms that a rule can derive, whether by its head or by its choice. */
 export function headAtoms(rule: Rule): readonly Atom[] {
   return rule.choice ? rule.choice.elements.map((element) => element.atom) : rule.head;
+}
+
+export function isQuery(statement: Statement): statement is Query | SqlQuery {
+  return statement.kind === 'query' || statement.kind === 'sql';
 }
 
 interface Rewrite {

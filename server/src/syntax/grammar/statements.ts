@@ -25,7 +25,7 @@ export class StatementGrammar extends DirectiveGrammar {
     DEF: [
       { GATE: () => this.atChoice(), ALT: () => this.SUBRULE(this.choiceRule) },
       {
-        GATE: () => this.LA(1).tokenType !== t.Maxint || this.LA(4).tokenType === t.Dot,
+        GATE: () => this.LA(1).tokenType !== t.Maxint || this.setsMaxint(),
         ALT: () => this.SUBRULE(this.directive),
       },
       { ALT: () => this.SUBRULE(this.sentence) },
@@ -223,6 +223,11 @@ export class StatementGrammar extends DirectiveGrammar {
   private atOr(): boolean {
     const { image } = this.LA(1);
     return image === 'v' || image === '|' || image === ';';
+  }
+
+  /** A query or an implication may begin with `#maxint` too. */
+  private setsMaxint(): boolean {
+    return !this.input.some(({ tokenType }) => tokenType === t.Question || tokenType === t.Arrow);
   }
 
   private atChoice(): boolean {
