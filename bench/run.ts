@@ -10,6 +10,7 @@ const WORKLOADS: Record<string, () => Promise<Workload>> = {
   airline: async () => (await import('./workloads/airline')).airline,
   keys: async () => (await import('./workloads/keys')).keys,
   real: async () => (await import('./workloads/real-data')).realData,
+  magic: async () => (await import('./workloads/magic')).magic,
   postgres: async () => (await import('./workloads/postgres')).postgres,
   start: async () => (await import('./workloads/start-up')).startUp,
   editor: async () => (await import('./editor')).editor,

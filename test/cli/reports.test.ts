@@ -128,6 +128,13 @@ describe('repairlog explain', { concurrency: 2 }, () => {
     );
   });
 
+  test('explains the group of an aggregate, and takes no value for the aggregate itself', async (t) => {
+    const args = ['explain', 'a.dl', '--sql', 'SELECT COUNT(*), name FROM s GROUP BY name', '--answer'];
+    const cwd = scratchFolder(t, FILES);
+    assert.match((await repairlog([...args, 'smith'], { cwd })).stdout, /^The group \(smith\) is only brave/);
+    assert.match((await repairlog([...args, '7, smith'], { cwd })).stderr, /1 column besides its aggregates/);
+  });
+
   test('shows answer sets for a plain program', async (t) => {
     const { verdict, witnesses } = await json(t, ['explain', 'a.dl', '--answer', 'p(1)'], {
       'a.dl': 'p(1) v p(2).',

@@ -7,6 +7,7 @@ export const TUNINGS = {
     keyRewriting: false,
     propagation: false,
     doubtRounds: 0,
+    sqlRounds: 0,
     derivationsPerAtom: 0,
     searchSteps: 0,
     listedPieceRows: 0,
@@ -17,6 +18,7 @@ export const TUNINGS = {
   // Each route starts, and then gives up halfway.
   tight: {
     doubtRounds: 1,
+    sqlRounds: 1,
     derivationsPerAtom: 1,
     searchSteps: 3,
     listedPieceRows: 4,

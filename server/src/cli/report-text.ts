@@ -6,7 +6,16 @@ import { displayPath } from './messages';
 import { visible } from './output';
 import { alignRow, columnWidths } from './text-table';
 
-const MOST_CHANGES_SHOWN = 20;
+const MOST_CHANGES_SHOWN = 10;
+const LONGEST_ROW = 100;
+
+/** A wide row is cut short; its file and line lead to the rest. */
+export function shortRowText(row: Row): string {
+  const characters = [...rowText(row).slice(0, 2 * LONGEST_ROW + 1)];
+  return characters.length > LONGEST_ROW
+    ? `${characters.slice(0, LONGEST_ROW - 2).join('')}…)`
+    : characters.join('');
+}
 
 export function originText({ origin }: Row): string {
   if (!origin) return '';
@@ -29,17 +38,14 @@ export function aligned(rows: readonly (readonly string[])[], indent: string): s
   return shown.map((row) => indent + alignRow(row, widths).trimEnd());
 }
 
-export function changeLines(changes: Changes, indent: string): string[] {
+export function changeLines(changes: Changes, indent: string, most = MOST_CHANGES_SHOWN): string[] {
   const total = changes.delete.length + changes.insert.length;
   if (total === 0) return [`${indent}no change`];
   const shown = (['delete', 'insert'] as const)
     .flatMap((change) =>
-      changes[change]
-        .slice(0, MOST_CHANGES_SHOWN)
-        .map((row) => [`${change} ${rowText(row)}`, originText(row)]),
+      changes[change].slice(0, most).map((row) => [`${change} ${shortRowText(row)}`, originText(row)]),
     )
-    .slice(0, MOST_CHANGES_SHOWN);
-  const rest =
-    total > shown.length ? [`${indent}and ${total - shown.length} more; --json lists them all`] : [];
+    .slice(0, most);
+  const rest = total > shown.length ? [`${indent}and ${total - shown.length} more`] : [];
   return [...aligned(shown, indent), ...rest];
 }

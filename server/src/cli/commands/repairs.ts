@@ -31,6 +31,9 @@ interface RepairsFlags extends EngineFlags {
 }
 
 const MOST_DIGITS_SHOWN = 60;
+const MOST_PIECES_SHOWN = 5;
+const MOST_CHOICES_SHOWN = 4;
+const MOST_CHANGES_IN_A_CHOICE = 3;
 
 function countText(count: bigint | null, noun: string): string {
   if (count === null) return `too many ${noun}s to count`;
@@ -43,9 +46,13 @@ function pieceLines({ count, rowsInDoubt, choices }: PieceReport, index: number)
   return [
     '',
     `Piece ${index + 1}: ${counted(rowsInDoubt, 'row')} in doubt, ${countText(count, 'choice')}`,
-    ...choices.flatMap((choice) =>
-      changeLines(choice, '').map((line, at) => `  ${at === 0 ? '-' : ' '} ${line}`),
-    ),
+    ...choices
+      .slice(0, MOST_CHOICES_SHOWN)
+      .flatMap((choice) =>
+        changeLines(choice, '', MOST_CHANGES_IN_A_CHOICE).map(
+          (line, at) => `  ${at === 0 ? '-' : ' '} ${line}`,
+        ),
+      ),
   ];
 }
 
@@ -58,15 +65,16 @@ function listingLines({ count, repairs, pieceCount, pieces }: RepairsResult): st
   ]);
   const more =
     repairs.length > 0 && (count === null || count > repairs.length)
-      ? ['', 'There are more: --limit lists them.']
+      ? ['', '--limit lists more repairs, and --json every change in them.']
       : [];
   // The choices in a single piece are the repairs themselves.
   if (pieceCount < 2) return [`${heading}.`, ...listed, ...more];
+  const shown = pieces.slice(0, MOST_PIECES_SHOWN);
   const otherPieces =
-    pieceCount > pieces.length ? ['', `And ${counted(pieceCount - pieces.length, 'more piece')}.`] : [];
+    pieceCount > shown.length ? ['', `And ${counted(pieceCount - shown.length, 'more piece')}.`] : [];
   return [
     `${heading}: one choice in each of ${pieceCount} independent pieces.`,
-    ...pieces.flatMap(pieceLines),
+    ...shown.flatMap(pieceLines),
     ...otherPieces,
     ...listed,
     ...more,

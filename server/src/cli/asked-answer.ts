@@ -1,0 +1,75 @@
+// What `explain` is asked about.
+import type { Program } from '../analysis/program';
+import { queryColumns } from '../analysis/queries';
+import { counted, inWords } from '../analysis/report';
+import { numeral, type Value, valueOfTerm } from '../analysis/value';
+import type { AnswerToExplain } from '../engine/engine';
+import { UserError } from '../syntax/diagnostic';
+import { parse } from '../syntax/parse';
+import { printTerm } from '../syntax/print';
+import { textOf } from '../syntax/source';
+import type { Query, SqlQuery, Term } from '../syntax/tree';
+import { queriesAsked } from './load-program';
+
+export interface AskedAnswer extends AnswerToExplain {
+  /** How a sentence about it starts. */
+  readonly subject: string;
+}
+
+function valueOf(term: Term, { kind }: Program): Value | undefined {
+  if (kind === 'database') return valueOfTerm(term);
+  return term.kind === 'number' ? numeral(term.text) : printTerm(term);
+}
+
+function parseValues(list: string, program: Program): Value[] {
+  if (list === '') return [];
+  const { statements, diagnostics } = parse({ path: '<answer>', text: `row(${list}).` });
+  const [fact] = statements;
+  const terms = diagnostics.length === 0 && fact?.kind === 'rule' ? fact.head[0]!.args : [];
+  const values = terms.map((term) => valueOf(term, program));
+  if (values.length > 0 && values.every((value) => value !== undefined)) return values;
+  throw new UserError(
+    'usage',
+    `With --query or --sql, --answer is one row of constants, such as '1, smith, "New York"'.`,
+  );
+}
+
+/** For each column, whether it is an aggregate. */
+async function aggregatesOf(program: Program, query: Query | SqlQuery): Promise<boolean[]> {
+  if (query.kind === 'query') return queryColumns(program, query).map(() => false);
+  const { translateSql } = await import('../programs/sql/translate');
+  return (await translateSql(program, query)).columns.map(({ kind }) => kind === 'aggregate');
+}
+
+/** The query on the command line is itself the answer. */
+export function askedAtom(program: Program): AskedAnswer {
+  const query = queriesAsked(program)[0]!;
+  const variables = query.kind === 'query' ? queryColumns(program, query) : ['a SELECT'];
+  if (variables.length === 0) return { query, values: [], subject: textOf(query.span).replace(/\s*\?$/, '') };
+  const advice = 'Text that starts with a capital goes in double quotes.';
+  throw new UserError(
+    'usage',
+    `An answer has no variables, but this has ${inWords(variables)}. ${advice}`,
+    query.span,
+  );
+}
+
+/** A row of the query on the command line. An aggregate has no one value, so there the row names a group. */
+export async function askedRow(program: Program, row: string): Promise<AskedAnswer> {
+  const query = queriesAsked(program)[0]!;
+  const list = row.replace(/^\s*\((.*)\)\s*$/s, '$1').trim();
+  const given = parseValues(list, program);
+  const aggregates = await aggregatesOf(program, query);
+  const isGroup = aggregates.includes(true);
+  const needed = aggregates.filter((isAggregate) => !isAggregate).length;
+  if (given.length !== needed) {
+    const columns = `${counted(needed, 'column')}${isGroup ? ' besides its aggregates' : ''}`;
+    throw new UserError(
+      'usage',
+      `The query has ${columns}, but the answer has ${counted(given.length, 'value')}.`,
+      query.span,
+    );
+  }
+  const values = aggregates.map((isAggregate) => (isAggregate ? null : (given.shift() as Value)));
+  return { query, values, subject: `The ${isGroup ? 'group' : 'row'} (${list})` };
+}
