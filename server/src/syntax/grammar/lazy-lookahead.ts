@@ -1,7 +1,7 @@
 // Chevrotain works out every decision of a grammar at the start. A short program needs few of them.
 import { LLkLookaheadStrategy, type BaseParser, type IOrAlt } from 'chevrotain';
 
-type Strategy = LLkLookaheadStrategy;
+type Strategy = InstanceType<typeof LLkLookaheadStrategy>;
 
 export class LazyLookahead extends LLkLookaheadStrategy {
   override buildLookaheadForAlternation(
