@@ -5,6 +5,8 @@ import { extname } from 'node:path';
 import {
   languages,
   Range,
+  Selection,
+  TabInputText,
   Uri,
   ViewColumn,
   window,
@@ -39,13 +41,21 @@ export async function openUnsaved(
   viewColumn: ViewColumn,
 ): Promise<void> {
   let document = await workspace.openTextDocument(freeName(folder, fileName));
+  const editor = await window.showTextDocument(document, { viewColumn, preview: false });
   // Text for clingo keeps the language of its own extension, since it is not all DLV.
   if (extname(fileName) === '.dl') document = await languages.setTextDocumentLanguage(document, LANGUAGE_ID);
   const edit = new WorkspaceEdit();
   edit.replace(document.uri, new Range(0, 0, document.lineCount, 0), text);
   await workspace.applyEdit(edit);
   written.set(document, document.getText());
-  await window.showTextDocument(document, { viewColumn, preview: false, selection: new Range(0, 0, 0, 0) });
+  editor.selection = new Selection(0, 0, 0, 0);
+  editor.revealRange(editor.selection);
+  // VS Code gives an unsaved document a tab of its own accord, in the active group, if ours is slow to come.
+  const strays = window.tabGroups.all
+    .filter((group) => group.viewColumn !== editor.viewColumn)
+    .flatMap(({ tabs }) => tabs)
+    .filter(({ input }) => input instanceof TabInputText && input.uri.toString() === document.uri.toString());
+  await window.tabGroups.close(strays, true);
 }
 
 function freeName(folder: Uri, fileName: string): Uri {

@@ -7,23 +7,27 @@ export function answerSetsView(outcome: AnswerSetsOutcome, summary: string): Chi
   if (sets.length === 0) return inconsistency(outcome.inconsistency ?? { message: summary, blamed: [] });
   const list = element('div', 'scroll padded');
   const filter = element('input', { type: 'search', placeholder: 'Filter atoms', ariaLabel: 'Filter atoms' });
-  const draw = (): void => {
+  const shared = sharedAtoms(sets);
+  const card = (title: Child, atoms: readonly string[], omitted = 0): HTMLElement => {
     const wanted = filter.value.toLowerCase();
+    const matching = atoms.filter((atom) => atom.toLowerCase().includes(wanted));
+    const nothing = wanted ? 'No atom matches.' : shared.size > 0 ? 'No other atom.' : undefined;
+    const content =
+      nothing && matching.length === 0 ? element('span', 'muted', nothing) : atomSet(matching, omitted);
+    return element('section', 'card', element('h3', '', title), content);
+  };
+  const draw = (): void =>
     fill(
       list,
-      sets.map(({ atoms, omitted, cost }, index) => {
-        const matching = atoms.filter((atom) => atom.toLowerCase().includes(wanted));
-        return element(
-          'section',
-          'card',
-          element('h3', '', `Answer set ${index + 1}`, cost && element('span', 'badge', `cost ${cost}`)),
-          wanted && matching.length === 0
-            ? element('span', 'muted', 'No atom matches.')
-            : atomSet(matching, omitted),
-        );
-      }),
+      shared.size > 0 && card(`In all ${sets.length}, and not repeated below`, [...shared]),
+      sets.map(({ atoms, omitted, cost }, index) =>
+        card(
+          [`Answer set ${index + 1}`, cost && element('span', 'badge', `cost ${cost}`)],
+          atoms.filter((atom) => !shared.has(atom)),
+          omitted,
+        ),
+      ),
     );
-  };
   filter.oninput = draw;
   draw();
   return [
@@ -33,4 +37,12 @@ export function answerSetsView(outcome: AnswerSetsOutcome, summary: string): Chi
       notice('info', 'There are more. The setting repairlog.maxAnswerSets says how many are listed.'),
     list,
   ];
+}
+
+/** Facts and their consequences would bury the atoms in which the sets differ. */
+function sharedAtoms([first, ...others]: AnswerSetsOutcome['sets']): Set<string> {
+  const lookups = others.map(({ atoms }) => new Set(atoms));
+  return new Set(
+    others.length === 0 ? [] : first!.atoms.filter((atom) => lookups.every((set) => set.has(atom))),
+  );
 }

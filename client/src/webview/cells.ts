@@ -3,6 +3,10 @@ import { element } from './dom';
 
 const LONGEST_SHOWN = 500;
 
+export function isRange(cell: Cell): boolean {
+  return typeof cell === 'object' && cell !== null && 'min' in cell;
+}
+
 export function cellText(cell: Cell): string {
   if (cell === null) return 'null';
   if (typeof cell === 'string')
@@ -15,7 +19,6 @@ export function cellText(cell: Cell): string {
 export function cellElement(cell: Cell): HTMLTableCellElement {
   const text = cellText(cell);
   const className = cell === null ? 'null' : typeof cell === 'string' ? '' : 'numeric';
-  const isRange = typeof cell === 'object' && cell !== null && 'min' in cell;
-  const title = isRange ? `The least and the greatest value over the repairs: ${text}` : text;
+  const title = isRange(cell) ? `The least and the greatest value over the repairs: ${text}` : text;
   return element('td', { className, title }, text.replace(/\r?\n/g, '↵'));
 }

@@ -1,5 +1,5 @@
 import type { Cell, ShownExplanation } from '../../../server/src/lsp/protocol';
-import { cellText } from './cells';
+import { cellText, isRange } from './cells';
 import { button, element, fill, notice, type Child } from './dom';
 import { request, send } from './extension-link';
 import { atomSet, changes, inconsistency, mark, rows } from './parts';
@@ -26,7 +26,7 @@ export class ExplanationPane {
     fill(this.root, element('header', '', element('h2', { title }, title), close), content);
     this.root.hidden = false;
     const view = await request('repairlog/explain', { run: this.run, cells }).then(
-      (explanation) => this.viewOf(explanation),
+      (explanation) => this.viewOf(explanation, cells.some(isRange) ? 'The group is' : 'It holds'),
       (error: Error) => notice('error', error.message),
     );
     if (asked === this.lastAsked) fill(content, view);
@@ -37,13 +37,13 @@ export class ExplanationPane {
     this.onClose?.();
   }
 
-  private viewOf(explanation: ShownExplanation): Child {
+  private viewOf(explanation: ShownExplanation, claim: string): Child {
     if (explanation.inconsistency) return inconsistency(explanation.inconsistency);
     const { verdict, support, holdsIn, failsIn, witnesses } = explanation;
     const meaning = {
-      cautious: `It holds in every ${this.over}.`,
-      brave: `It holds in some ${this.over}s, but not in all.`,
-      never: `It holds in no ${this.over}.`,
+      cautious: `${claim} in every ${this.over}.`,
+      brave: `${claim} in some ${this.over}s, but not in all.`,
+      never: `${claim} in no ${this.over}.`,
     };
     const section = (title: string, content: Child): Child => content && [element('h3', '', title), content];
     return [

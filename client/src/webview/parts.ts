@@ -61,7 +61,8 @@ export function atomSet(atoms: readonly string[], omitted = 0): HTMLElement {
 
 export function inconsistency({ message, blamed }: ShownInconsistency): HTMLElement {
   const statements = blamed.map((statement) => element('li', '', link(statement, 'code')));
-  return notice('warning', message, statements.length > 0 && element('ul', 'rows', statements));
+  const words = message.split('`').map((part, index) => (index % 2 === 0 ? part : element('code', '', part)));
+  return notice('warning', words, statements.length > 0 && element('ul', 'rows', statements));
 }
 
 export function remarks(notes: readonly string[]): HTMLElement[] {

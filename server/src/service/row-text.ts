@@ -9,9 +9,11 @@ import {
 } from '../analysis/program';
 import { printValue, valueKey } from '../analysis/value';
 import type { Row } from '../engine/results';
+import { shorten } from '../syntax/shorten';
 import { variablesOf } from '../syntax/walk';
 
 const MOST_COLUMNS_SHOWN_WHOLE = 6;
+const LONGEST_SHARED_CELL = 24;
 
 export function rowText({ table, values }: Row): string {
   return values.length === 0 ? table : `${table}(${values.map(printValue).join(', ')})`;
@@ -32,9 +34,11 @@ export function violationTexts(
       rows.some((other) => valueKey(other.values[column] ?? null) !== valueKey(row.values[column]!));
     const wanted = new Set(core.flatMap((each) => columnsInvolved(each, table, differs)));
     if (wanted.size === 0 || wanted.size === row.values.length) return rowText(row);
-    const cells = [...wanted].map(
-      (column) => `${spellColumn(table.columns![column]!.name)}: ${printValue(row.values[column]!)}`,
-    );
+    const cells = [...wanted].map((column) => {
+      const value = printValue(row.values[column]!);
+      const isShared = rows.length > 1 && !differs(column);
+      return `${spellColumn(table.columns![column]!.name)}: ${isShared ? shorten(value, LONGEST_SHARED_CELL) : value}`;
+    });
     return `${row.table}(${cells.join(', ')}, …)`;
   });
 }

@@ -164,6 +164,7 @@ export const FLOWS: Record<string, (window: Window) => Promise<void>> = {
     const { summary } = await run(source);
     const { document, viewColumn } = await codeAction(source, 2, 'Generate repair program');
     assert.deepEqual([document.languageId, viewColumn], ['dlv', vscode.ViewColumn.Two]);
+    assert.equal(vscode.window.tabGroups.all[0]!.tabs.length, 1);
     await lensesOf(document);
     assert.equal((await run(document)).summary, summary);
     const errors = vscode.languages

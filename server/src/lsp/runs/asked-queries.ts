@@ -1,14 +1,11 @@
+import type { Position } from 'vscode-languageserver';
 import type { Program } from '../../analysis/program';
+import { offsetAt } from '../../service/locations';
 import type { Diagnostic } from '../../syntax/diagnostic';
 import { lineAndColumn, type Span } from '../../syntax/source';
 import type { Query, SqlQuery, Statement } from '../../syntax/tree';
-import type { Position } from 'vscode-languageserver';
-import { offsetAt } from '../../service/locations';
+import { isQuery } from '../../syntax/walk';
 import type { QueryPlace } from './messages';
-
-export function isQuery(statement: Statement): statement is Query | SqlQuery {
-  return statement.kind === 'query' || statement.kind === 'sql';
-}
 
 /** The query at the position, or on its line, or after it; failing those, the last. */
 export function queryAt(

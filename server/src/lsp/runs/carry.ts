@@ -5,6 +5,7 @@ import type { RowOrigin } from '../../data/tables';
 import type { ConstraintReport } from '../../engine/results';
 import type { Diagnostic } from '../../syntax/diagnostic';
 import { lineOf, textOf, type Span } from '../../syntax/source';
+import type { Statement } from '../../syntax/tree';
 import { contains } from './asked-queries';
 import type { Findings } from './messages';
 
@@ -15,34 +16,22 @@ export interface Carried {
 
 /** The findings in the present program. What was in a statement that has since changed is dropped. */
 export function carry(findings: Findings, program: Program): Carried {
-  const present = groupBy(
-    program.statements.map(({ span }) => span),
-    identity,
-  );
-  const moved = new Map<Span, Span | undefined>();
-  for (const [key, spans] of groupBy(findings.statements, identity)) {
-    spans.forEach((span, copy) => moved.set(span, present.get(key)?.[copy]));
-  }
-  const onLine = groupBy(findings.statements, (span) => `${lineOf(span)} ${span.file.path}`);
-  const documents = new Set(findings.statements.map(({ file }) => file.path));
+  const moved = follower(findings.statements, program);
+  const { onLine, documents } = indexOf(findings);
 
   const span = (old: Span): Span | undefined => {
-    const holds = (statement: Span): boolean => contains(statement, old);
-    const statement =
-      onLine.get(`${lineOf(old)} ${old.file.path}`)?.find(holds) ?? findings.statements.find(holds);
-    const now = statement && moved.get(statement);
-    return (
-      now && {
-        file: now.file,
-        start: old.start - statement.start + now.start,
-        end: old.end - statement.start + now.start,
-      }
-    );
+    const holds = (index: number): boolean => contains(findings.statements[index]!, old);
+    const index =
+      onLine.get(`${lineOf(old)} ${old.file.path}`)?.find(holds) ??
+      findings.statements.findIndex((_, at) => holds(at));
+    const now = moved(index);
+    if (!now) return undefined;
+    const shift = now.start - findings.statements[index]!.start;
+    return { file: now.file, start: old.start + shift, end: old.end + shift };
   };
   const origin = (old: RowOrigin | undefined): RowOrigin | undefined => {
     if (!old || !documents.has(old.file)) return old;
-    const statement = onLine.get(`${old.line} ${old.file}`)?.[0];
-    const now = statement && moved.get(statement);
+    const now = moved(onLine.get(`${old.line} ${old.file}`)?.[0] ?? -1);
     return { file: old.file, line: now && lineOf(now) };
   };
 
@@ -69,6 +58,43 @@ export function carry(findings: Findings, program: Program): Carried {
       });
       return now ? { ...diagnostic, span: now, related } : [];
     }),
+  };
+}
+
+interface Index {
+  /** Positions in `Findings.statements`, by line and path. */
+  readonly onLine: ReadonlyMap<string, readonly number[]>;
+  readonly documents: ReadonlySet<string>;
+}
+
+const indexes = new WeakMap<Findings, Index>();
+
+function indexOf(findings: Findings): Index {
+  const { statements } = findings;
+  if (!indexes.has(findings)) {
+    indexes.set(findings, {
+      onLine: groupBy(
+        statements.keys(),
+        (index) => `${lineOf(statements[index]!)} ${statements[index]!.file.path}`,
+      ),
+      documents: new Set(statements.map(({ file }) => file.path)),
+    });
+  }
+  return indexes.get(findings)!;
+}
+
+/** Gives the present place of the old statement with this index, if its text is still there. */
+function follower(old: readonly Span[], { statements }: Program): (index: number) => Span | undefined {
+  let byText: Map<string, Statement[]> | undefined;
+  return (index) => {
+    const wanted = old[index] && identity(old[index]);
+    if (!wanted) return undefined;
+    // After a keystroke, a statement is as far from the start or from the end as it was.
+    const expected = [statements[index], statements[index + statements.length - old.length]];
+    const found = expected.find((statement) => statement && identity(statement.span) === wanted);
+    if (found) return found.span;
+    byText ??= groupBy(statements, ({ span }) => identity(span));
+    return byText.get(wanted)?.[0]?.span;
   };
 }
 

@@ -28,7 +28,7 @@ export class RunList {
     work: (run: number, onEvent: (event: JobEvent) => void) => Promise<Outcome>,
   ): Promise<RunState> {
     const start = performance.now();
-    const running = { kind: 'running', stage: 'running' } as const;
+    const running = { kind: 'running', stage: '' } as const;
     const entry: Entry = {
       state: { ...about, id: ++this.lastId, startedAt: Date.now(), outcome: running, summary: '' },
     };

@@ -37,7 +37,7 @@ export class Session {
     );
     this.violations = new Violations({
       checksAsYouType: () => this.settings.checkAsYouType,
-      checkInline: (_, program) => this.checkInline(program),
+      checkInline: (program) => this.checkInline(program),
       republish: (uri) => host.republish(uri),
     });
   }

@@ -1,6 +1,7 @@
 // An outcome in one line, for the end of a query's line and for editors that have no panel.
 import { printValue } from '../../analysis/value';
 import { isRange } from '../../engine/results';
+import { shorten } from '../../syntax/shorten';
 import type { AnswersOutcome, Cell, Outcome, RepairsOutcome, Value, ViolationsOutcome } from '../protocol';
 
 const ROOM_FOR_ROWS = 38;
@@ -12,14 +13,13 @@ export function summarize(outcome: Outcome): string {
 
 /** Cuts the text, and replaces the characters that would break or reorder the line. */
 export function oneLine(text: string, longest: number): string {
-  const cut = text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
-  return cut.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, ' ');
+  return shorten(text, longest).replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, ' ');
 }
 
 function describe(outcome: Outcome): string {
   switch (outcome.kind) {
     case 'running':
-      return `${outcome.stage}…`;
+      return outcome.stage ? `running: ${outcome.stage}…` : 'running…';
     case 'cancelled':
       return 'cancelled';
     case 'failed':

@@ -1,6 +1,7 @@
 import type { Program } from '../../analysis/program';
 import { textOf } from '../../syntax/source';
-import { firstError, isQuery, withQueries } from './asked-queries';
+import { isQuery } from '../../syntax/walk';
+import { firstError, withQueries } from './asked-queries';
 import { carry, type Carried } from './carry';
 import { inlinePart, mentionedBy } from './inline-part';
 import { changedData } from './inputs';
@@ -27,7 +28,7 @@ interface DocumentState {
 export interface ViolationsHost {
   checksAsYouType(): boolean;
   /** Undefined if the check failed, which Check itself would explain. */
-  checkInline(uri: string, program: Program): Promise<Findings | undefined>;
+  checkInline(program: Program): Promise<Findings | undefined>;
   republish(uri: string): void;
 }
 
@@ -89,7 +90,7 @@ export class Violations {
     if (!wanted && !state.live) return;
     const signature = signatureOf(program);
     if (state.live?.signature === signature || !isCheckable(program)) return;
-    const findings = wanted ? await this.host.checkInline(uri, program) : undefined;
+    const findings = wanted ? await this.host.checkInline(program) : undefined;
     state.live = findings && { findings, signature, carried: new WeakMap() };
     if (this.documents.has(uri)) this.host.republish(uri);
   }
