@@ -84,15 +84,14 @@ function* subsetsOf(mask: number): Generator<number> {
   } while (subset !== 0);
 }
 
-/** A RIC also calls for a row that fills its padded row, if that row would make UICs call for it. */
+/** A RIC also calls for a row that fills its padded row, if that row would make constraints call for it. */
 function rowsCalledFor(demand: DemandBits, demands: readonly DemandBits[], present: number): number {
   if (!demand.referential) return demand.calledFor;
   let chain = demand.calledFor;
   for (let before = 0; chain !== before;) {
     before = chain;
-    for (const { referential, left, metBy, calledFor } of demands) {
-      if (!referential && left & chain && !(left & ~(present | chain)) && !(metBy & present))
-        chain |= calledFor;
+    for (const { left, metBy, calledFor } of demands) {
+      if (left & chain && !(left & ~(present | chain)) && !(metBy & present)) chain |= calledFor;
     }
   }
   return chain & demand.metBy;

@@ -7,7 +7,7 @@ import { type Part, partsOf } from '../decide/parts';
 import { budgetFor } from '../decide/verdicts';
 import { Derivations } from '../grounding/derivations';
 import { append } from '../grouping';
-import { solveEach } from '../pieces/calls';
+import { solveEach } from '../pieces/solver-calls';
 import { WISH_LEVEL, writePieces } from '../pieces/encode';
 import type { RepairSpace } from '../pieces/space';
 import type { Run } from '../run';

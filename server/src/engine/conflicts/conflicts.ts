@@ -13,8 +13,6 @@ export interface Clause extends Sourced {
   readonly present: readonly number[];
   /** Rows that would satisfy a RIC if something else called for them. The RIC itself does not. */
   readonly others?: readonly number[];
-  /** Those of `present` that take the place of the RIC's padded row, since that row would call for them. */
-  readonly filling?: { readonly padded: number; readonly rows: readonly number[] };
 }
 
 /** Rows with one determinant, in classes that agree. The rows that are present must be of one class. */
@@ -74,13 +72,12 @@ export function concatenated(parts: readonly Conflicts[]): Conflicts {
     const moved = (atoms: readonly number[]): number[] => atoms.map((atom) => atom + offset);
     stored.set(part.stored.subarray(1), offset + 1);
     if (part.costs) costs!.set(part.costs.subarray(1), offset + 1);
-    for (const { source, absent, present, others, filling } of part.clauses) {
+    for (const { source, absent, present, others } of part.clauses) {
       clauses.push({
         source,
         absent: moved(absent),
         present: moved(present),
         others: others && moved(others),
-        filling: filling && { padded: filling.padded + offset, rows: moved(filling.rows) },
       });
     }
     for (const { source, classes } of part.groups) groups.push({ source, classes: classes.map(moved) });

@@ -7,10 +7,10 @@ import type { Tuning } from '../tuning';
 import { type Circuit, type Clause, type Conflicts, type Group } from './conflicts';
 import { groundDenial } from './derived-denials';
 import { Doubt } from './doubt';
-import { groundDependency, groundImplied, groundPreference, withFillings } from './ground';
+import { groundDependency, groundImplied, groundPreference } from './ground';
 import { costsOf, groundForbidden } from './policies';
 import { refuseCycles } from './preferences';
-import { ABSENT, OPEN, PRESENT, propagate } from './propagate';
+import { ABSENT, canPropagate, OPEN, PRESENT, propagate } from './propagate';
 import type { Scope } from './scopes';
 import type { DoubtfulTable } from './table-doubt';
 
@@ -81,7 +81,7 @@ export async function findConflicts(
   const conflicts: Conflicts = {
     stored: isStored,
     costs: program.costs.length > 0 ? await costsOf(store, program.costs, doubtful, rowCount) : undefined,
-    clauses: withFillings(clauses.flat(), isStored),
+    clauses: clauses.flat(),
     groups: groups.flat(),
     circuits: circuits.flat(),
   };
@@ -89,11 +89,10 @@ export async function findConflicts(
   const worthSettling =
     doubt.overestimated ||
     conflicts.clauses.some(({ absent, present }) => absent.length + present.length <= 1);
-  // Propagation knows neither of these, and would take away what they need.
-  const canSettle = conflicts.circuits.length === 0 && !conflicts.clauses.some(({ filling }) => filling);
   return {
     whole,
-    settled: tuning.propagation && worthSettling && canSettle ? await settle(store, whole) : whole,
+    settled:
+      tuning.propagation && worthSettling && canPropagate(conflicts) ? await settle(store, whole) : whole,
   };
 }
 

@@ -3,7 +3,6 @@ import { type Dependency, type Implied, type Preference, predicateKey } from '..
 import { columnNames } from '../../data/sql';
 import { variable } from '../../syntax/build';
 import type { Atom } from '../../syntax/tree';
-import { append } from '../grouping';
 import { Conjunction } from '../sql/conjunction';
 import { filtered, type Relation } from '../sql/relation';
 import type { Named, Store } from '../sql/store';
@@ -130,27 +129,4 @@ export async function groundPreference(
       `JOIN ${doubtful.get(predicateKey(lower))!.from} AS l ON l.rid = p.lower ORDER BY 1, 2`,
   );
   return Array.from(highers, (atom, row) => ({ source, absent: [lowers![row]!], present: [atom] }));
-}
-
-/**
- * A padded row may call for a row that fills its own unknown columns. That row alone is then the smaller change,
- * so the RIC may call for it too.
- */
-export function withFillings(clauses: readonly Clause[], stored: Uint8Array): readonly Clause[] {
-  if (!clauses.some((clause) => clause.others)) return clauses;
-  const calls = new Map<number, number[]>();
-  for (const { absent, present } of clauses) {
-    for (const caller of absent.filter((atom) => !stored[atom]))
-      for (const called of present) if (!stored[called]) append(calls, caller, called);
-  }
-  return clauses.map((clause) => {
-    const padded = clause.present.find((atom) => !stored[atom]);
-    if (!clause.others || padded === undefined) return clause;
-    const reached = new Set([padded]);
-    for (const atom of reached) for (const called of calls.get(atom) ?? NONE) reached.add(called);
-    const rows = clause.others.filter((atom) => reached.has(atom));
-    if (rows.length === 0) return clause;
-    const others = clause.others.filter((atom) => !reached.has(atom));
-    return { ...clause, present: [...clause.present, ...rows], others, filling: { padded, rows } };
-  });
 }

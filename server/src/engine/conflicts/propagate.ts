@@ -15,7 +15,18 @@ export interface Settlement {
   readonly conflicts: Conflicts;
 }
 
-/** Gives instead the rows of a constraint that cannot be satisfied, if it meets one. */
+/** It knows nothing of circuits, and would take away a padded row that only stands in for a row that fills it. */
+export function canPropagate({ circuits, clauses, stored }: Conflicts): boolean {
+  const isInsertable = (row: number): boolean => !stored[row];
+  const replaceable = new Set(
+    clauses.flatMap(({ present, others }) => (others ? present.filter(isInsertable) : [])),
+  );
+  const mayFill = ({ absent, present }: Clause): boolean =>
+    absent.some((row) => replaceable.has(row)) && present.some(isInsertable);
+  return circuits.length === 0 && !clauses.some(mayFill);
+}
+
+/** Gives instead a constraint that cannot be satisfied, if it meets one. */
 export function propagate(conflicts: Conflicts): Settlement | { readonly violated: Clause | Group } {
   const propagation = new Propagation(conflicts);
   for (const clause of conflicts.clauses) propagation.visitClause(clause);

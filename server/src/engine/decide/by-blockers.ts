@@ -26,6 +26,8 @@ export class BlockerSearch {
   private readonly clauses = new Map<number, Clause[]>();
   private readonly kept = new Set<number>();
   private readonly trail: number[] = [];
+  /** Rows that the search at hand must block, and so never keeps. */
+  private doomed = new Set<number>();
 
   constructor(private readonly space: RepairSpace) {}
 
@@ -40,10 +42,8 @@ export class BlockerSearch {
   holdsInSome(derivations: readonly Derivation[], budget: Budget): boolean | undefined {
     for (const derivation of derivations) {
       // Rows to keep leave no choice, so they come first.
-      const found = this.satisfy(
+      const found = this.search(
         derivation.toReversed().map((literal) => [literal]),
-        0,
-        0,
         budget,
       );
       if (found !== false) return found;
@@ -53,7 +53,7 @@ export class BlockerSearch {
 
   holdsInAll(derivations: readonly Derivation[], budget: Budget): boolean | undefined {
     const failures = derivations.map((derivation) => derivation.map((literal) => -literal));
-    const found = this.satisfy(failures, 0, 0, budget);
+    const found = this.search(failures, budget);
     return found === undefined ? undefined : !found;
   }
 
@@ -70,6 +70,11 @@ export class BlockerSearch {
         for (const row of members) append(this.memberships, row, { state, members });
     }
     return true;
+  }
+
+  private search(lists: readonly (readonly number[])[], budget: Budget): boolean | undefined {
+    this.doomed = new Set(lists.flatMap((list) => (list.length === 1 && list[0]! < 0 ? [-list[0]!] : [])));
+    return this.satisfy(lists, 0, 0, budget);
   }
 
   /** Whether more rows can be kept so that a literal of each list, from `start` on, holds. It keeps none. */
@@ -120,7 +125,7 @@ export class BlockerSearch {
 
   private keep(row: number): boolean {
     if (this.kept.has(row)) return true;
-    if (this.isBlocked(row)) return false;
+    if (this.doomed.has(row) || this.isBlocked(row)) return false;
     this.kept.add(row);
     this.trail.push(row);
     for (const { state, members } of this.memberships.get(row) ?? []) {

@@ -1,5 +1,6 @@
 // A piece as a program over the atoms "this row changes", whose answer sets are its repairs.
-import type { Clause, Group } from '../conflicts/conflicts';
+import type { Group } from '../conflicts/conflicts';
+import { requireCalls } from './called-for';
 import { writeBySaturation } from './saturation';
 import type { Piece, RepairSpace } from './space';
 import { Writer } from './writer';
@@ -17,7 +18,7 @@ export function writePieces(space: RepairSpace, pieces: Iterable<Piece>, optimal
   for (const piece of pieces) {
     if (piece.circuits.length > 0) writeBySaturation(writer, piece);
     else writeDirectly(writer, piece);
-    writeFillings(writer, piece);
+    requireCalls(writer, piece);
     for (const { atom, penalty } of piece.selectors) {
       if (!penalty) writer.rule([], [writer.holds(atom)]);
       else if (optimal) writer.penalize(writer.holds(atom), penalty.weight, penalty.level);
@@ -42,12 +43,12 @@ function writeDirectly(writer: Writer, piece: Piece): void {
       allChanged.set(present, changes.length > SHORT_LIST ? [writer.any([changes])] : changes);
     }
     writer.rule(
-      [...changesOf(writer, absent, true), ...changesOf(writer, present, false)],
       [
-        ...changesOf(writer, absent, false),
-        ...allChanged.get(present)!,
-        ...others.map((row) => writer.holds(-row)),
+        ...changesOf(writer, absent, true),
+        ...changesOf(writer, present, false),
+        ...changesOf(writer, others, false),
       ],
+      [...changesOf(writer, absent, false), ...allChanged.get(present)!],
     );
   }
   const write = writer.space.hasOnlyDenials(piece) ? writeGroupByBlocking : writeGroupAsTree;
@@ -105,46 +106,4 @@ function writeGroupAsTree(writer: Writer, { classes }: Group): void {
     return { deletions, insertions };
   };
   write(0, classes.length);
-}
-
-/** A row that fills a padded row is inserted only if that row, or a row that is present, would call for it. */
-function writeFillings(writer: Writer, { clauses }: Piece): void {
-  const { space } = writer;
-  const excuses = new Map<number, string[][]>();
-  const triggers = (clause: Clause): string[] => clause.absent.map((row) => writer.holds(row));
-  const calledBy = ({ present, filling }: Clause): number[] =>
-    present.filter((row) => !space.isStored(row) && !filling?.rows.includes(row));
-  for (const clause of clauses) {
-    if (!clause.filling) continue;
-    const { padded, rows } = clause.filling;
-    const imagined = new Map<number, string>();
-    const wouldBePresent = (row: number): string => {
-      if (space.isStored(row)) return writer.holds(row);
-      if (!imagined.has(row)) imagined.set(row, writer.any([[writer.holds(row)]]));
-      return imagined.get(row)!;
-    };
-    writer.rule([wouldBePresent(padded)], triggers(clause));
-    const calls = clauses
-      .filter(({ present }) => !present.includes(padded))
-      .flatMap((other) =>
-        calledBy(other).map((row) => {
-          const alternatives = [...other.present, ...(other.others ?? [])].filter(
-            (alternative) => alternative !== row,
-          );
-          return {
-            row,
-            body: [
-              ...other.absent.map(wouldBePresent),
-              ...alternatives.map((alternative) => writer.holds(-alternative)),
-            ],
-          };
-        }),
-      );
-    for (const { row, body } of calls) writer.rule([wouldBePresent(row)], body);
-    for (const row of rows) {
-      const bodies = calls.filter((call) => call.row === row).map(({ body }) => body);
-      excuses.set(row, [...(excuses.get(row) ?? []), ...bodies]);
-    }
-  }
-  for (const [row, bodies] of excuses) writer.rule([], [writer.changed(row), `not ${writer.any(bodies)}`]);
 }

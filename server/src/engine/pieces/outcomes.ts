@@ -1,7 +1,7 @@
 // The repairs of a piece, listed. They are called outcomes here, to tell them from repairs of the whole.
 import { append } from '../grouping';
 import type { Run } from '../run';
-import { inParallel, joinedPrograms, labelsOf } from './calls';
+import { inParallel, joinedPrograms, labelsOf } from './solver-calls';
 import { writePieces } from './encode';
 import { complement, contains, EMPTY, type OutcomeSet, only } from './outcome-set';
 import { isSelecting, type Piece, type RepairSpace } from './space';

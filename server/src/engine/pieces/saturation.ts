@@ -31,8 +31,7 @@ function violation(writer: Writer, piece: Piece, holds: (literal: number) => str
   const violated = writer.any(
     piece.clauses.map(({ absent, present, others = [] }) => [
       ...absent.map(holds),
-      ...present.map((row) => holds(-row)),
-      ...others.map((row) => writer.holds(-row)),
+      ...[...present, ...others].map((row) => holds(-row)),
     ]),
   );
   for (const { classes } of piece.groups) {

@@ -144,7 +144,7 @@ export function isSelecting({ selectors, residue }: Piece): boolean {
 /** If not, deleting all its rows satisfies it, and so it has a repair. */
 export function mayHaveNoRepair({ clauses, selectors, residue }: Piece): boolean {
   return (
-    clauses.some(({ absent, filling }) => absent.length === 0 || filling) ||
+    clauses.some(({ absent }) => absent.length === 0) ||
     selectors.some(({ penalty }) => !penalty) ||
     (residue?.risks.length ?? 0) > 0
   );

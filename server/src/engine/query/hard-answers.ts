@@ -1,7 +1,7 @@
 import { cellOfValue, columnNames, typeOfValues } from '../../data/sql';
 import type { Atom } from '../../syntax/tree';
 import { NO, YES } from '../decide/verdicts';
-import { joinedPrograms } from '../pieces/calls';
+import { joinedPrograms } from '../pieces/solver-calls';
 import { writePieces } from '../pieces/encode';
 import type { RepairSpace } from '../pieces/space';
 import type { GoalResidue } from '../residue/residue';

@@ -5,7 +5,7 @@ import { UserError } from '../../syntax/diagnostic';
 import { lineOf, type Span, textOf } from '../../syntax/source';
 import { allOf, type Conflicts, rowsOf, sourcesOf } from '../conflicts/conflicts';
 import { connectedGroups } from '../grouping';
-import { solveEach } from '../pieces/calls';
+import { solveEach } from '../pieces/solver-calls';
 import { writePieces } from '../pieces/encode';
 import { mayHaveNoRepair, type Piece, type RepairSpace } from '../pieces/space';
 import type { Inconsistency } from '../results';

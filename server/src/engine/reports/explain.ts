@@ -7,7 +7,7 @@ import { allOf, rowsOf } from '../conflicts/conflicts';
 import { goalsProgram, type Part, partsOf, writePart } from '../decide/parts';
 import { Verdicts, YES } from '../decide/verdicts';
 import type { AnswerToExplain } from '../engine';
-import { solveEach } from '../pieces/calls';
+import { solveEach } from '../pieces/solver-calls';
 import { WISH_LEVEL, writePieces } from '../pieces/encode';
 import type { RepairSpace } from '../pieces/space';
 import type { Writer } from '../pieces/writer';

@@ -2,7 +2,7 @@
 import { ABSENT, OPEN } from '../conflicts/propagate';
 import { RuleBook } from '../grounding/rule-book';
 import { append } from '../grouping';
-import { inParallel, joinedPrograms, solveEach } from '../pieces/calls';
+import { inParallel, joinedPrograms, solveEach } from '../pieces/solver-calls';
 import { writePieces } from '../pieces/encode';
 import { blockOutcomes, changedIn, listingProgram, listOutcomes } from '../pieces/outcomes';
 import type { Piece, RepairSpace } from '../pieces/space';
