@@ -24,7 +24,7 @@ describe('in PostgreSQL', { skip: skipWithoutPostgres }, () => {
   /** Moves the facts of the declared tables into the server, each of them twice now and then. */
   async function moveIntoServer(text: string, { stored }: Oracle, type: string) {
     const literal = (value: Datum) => (value === null ? 'NULL' : quoteText(String(value)));
-    const tables = [...text.matchAll(/^#table (\w+)\((.*)\)/gm)].map(([, name, columns]) => {
+    const tables = [...text.matchAll(/^#table ([pqrs])\((.*)\)/gm)].map(([, name, columns]) => {
       const rows = stored
         .filter(([table]) => table === name)
         .flatMap((row, index) => (index % 3 === 2 ? [row, row] : [row]));
@@ -34,7 +34,7 @@ describe('in PostgreSQL', { skip: skipWithoutPostgres }, () => {
     await server.run(`DROP TABLE IF EXISTS p, q, r, s; ${tables.join('\n')}`);
     const rest = text
       .replace(/^[pqrs]\((?:"(?:\\.|[^"\\])*"|[^()"])*\)\.$/gm, '')
-      .replace(/^(#table .*)\.$/gm, '$1 from db.');
+      .replace(/^(#table [pqrs].*)\.$/gm, '$1 from db.');
     return programOf(`#database db = "${server.url}".\n${rest}`);
   }
 
@@ -48,7 +48,7 @@ describe('in PostgreSQL', { skip: skipWithoutPostgres }, () => {
         const [type, values] = drawn.values
           ? ['text', drawn.values]
           : random.pick(Object.entries(COLUMN_TYPES));
-        const shape = { ...drawn, values, integrated: false };
+        const shape = { ...drawn, values, integrated: false, rarities: drawn.rarities && type === 'integer' };
         const { tuning, engine } = random.pick(engines);
         const aspects =
           shape.sql === 'aggregates' ? [answers] : [answers, random.pick([bounds, violations, explanations])];

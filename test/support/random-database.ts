@@ -11,6 +11,7 @@ import {
   sqlQuery,
   weakConstraint,
 } from './random-database/rules';
+import { rarity } from './random-database/rarities';
 import { atomText, COLUMNS, type Predicate, Writer } from './random-database/writer';
 
 export type ConstraintKind = keyof typeof CONSTRAINTS;
@@ -27,6 +28,8 @@ export interface Shape extends RuleShape {
   readonly derivedDenials?: boolean;
   readonly integrated?: boolean;
   readonly knowledge?: boolean;
+  /** Needs small integers as `values`. */
+  readonly rarities?: boolean;
   readonly sql?: 'rows' | 'aggregates';
   /** In place of small numbers or letters. */
   readonly values?: readonly string[];
@@ -108,6 +111,14 @@ export function draft(random: Random, shape: Shape): string {
   if (shape.weakConstraints) lines.push(...random.several(1, 2, () => weakConstraint(writer, known)));
   if (shape.knowledge) lines.push(...knowledgeRules(writer, known));
 
+  if (shape.rarities)
+    return [
+      ...lines,
+      ...rarity(
+        writer,
+        known.filter(({ name }) => !name.startsWith('k')),
+      ),
+    ].join('\n');
   if (shape.sql)
     return [...lines, ...random.several(2, 2, () => sqlQuery(writer, shape.sql === 'aggregates'))].join('\n');
   const whole = ({ name, arity }: Predicate) => `${atomText(name, ['X', 'Y', 'Z'].slice(0, arity))}?`;

@@ -54,6 +54,11 @@ export const SHAPES: Record<string, (random: Random) => Shape> = {
     ...mixture(random, 0.15),
     values: ['a', ...NUMBERS_AMONG_TEXT.slice(0, random.between(1, 2))],
   }),
+  'rare forms of rules and constraints': (random) => ({
+    ...mixture(random, 0.08),
+    rarities: true,
+    values: ['1', '2', '3'].slice(random.between(0, 1)),
+  }),
   'a few features at once': (random) => mixture(random, 0.2),
   'many features at once': (random) => mixture(random, 0.45),
   'SQL queries': (random) => ({ ...mixture(random, 0.1), sql: 'rows' }),

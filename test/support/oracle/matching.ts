@@ -149,7 +149,8 @@ function aggregateValue(aggregate: Aggregate, binding: Binding, scope: Scope): n
   const values = distinct(tuples).map(([first]) => first as number);
   if (aggregate.function === 'count') return values.length;
   if (aggregate.function === 'sum') return values.reduce((sum, value) => sum + (value ?? 0), 0);
-  throw new Error(`The oracle does not know #${aggregate.function}.`);
+  if (aggregate.function === 'times') return values.reduce((product, value) => product * value, 1);
+  return Math[aggregate.function](...values);
 }
 
 /** The binding if the comparison holds, extended if the term is a free variable. */

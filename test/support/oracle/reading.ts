@@ -1,5 +1,5 @@
 // Sorts a file's statements into tables, rules and constraints. It shares only the parser with the product.
-import { ANONYMOUS } from '../../../server/src/syntax/build';
+import { ANONYMOUS, atom, negative, rule as ruleOf } from '../../../server/src/syntax/build';
 import { parse } from '../../../server/src/syntax/parse';
 import type { Atom, ConstraintStatement, Rule, Statement } from '../../../server/src/syntax/tree';
 import { mapAtoms } from '../../../server/src/syntax/walk';
@@ -7,6 +7,17 @@ import { answerSets, dependenciesOf } from './answer-sets';
 import { distinct, type Fact, instantiate, nameOf } from './matching';
 
 const CONSTRAINT_KINDS = ['implication', 'key', 'fd', 'foreign', 'notnull'];
+
+/** `{ a } :- body.` as two rules, one for `a` and one for leaving it out. */
+function withoutChoice(rule: Rule): Rule[] {
+  if (!rule.choice) return [rule];
+  if (rule.choice.left || rule.choice.right) throw new Error('The oracle does not know bounds on a choice.');
+  return rule.choice.elements.flatMap(({ atom: chosen, condition }) => {
+    const omitted = atom(`omitted ${nameOf(chosen)}`, chosen.args);
+    const body = [...rule.body, ...condition];
+    return [ruleOf([chosen], [...body, negative(omitted)]), ruleOf([omitted], [...body, negative(chosen)])];
+  });
+}
 
 export class Reading {
   readonly statements: Statement[];
@@ -21,8 +32,6 @@ export class Reading {
     const { statements, diagnostics } = parse({ path: '<oracle>', text });
     if (diagnostics.length > 0) throw new Error(`${diagnostics[0].message} in:\n${text}`);
     for (const statement of statements) {
-      if (statement.kind === 'rule' && statement.choice)
-        throw new Error('The oracle does not know choice rules.');
       if (statement.kind !== 'table') continue;
       if (statement.origin) throw new Error('The oracle reads only inline facts.');
       this.columns.set(
@@ -35,7 +44,7 @@ export class Reading {
       CONSTRAINT_KINDS.includes(kind),
     ) as ConstraintStatement[];
 
-    const rules = this.all('rule');
+    const rules = this.all('rule').flatMap(withoutChoice);
     const isFact = ({ head, body }: Rule) => head.length === 1 && body.length === 0;
     const derived = new Set(rules.filter((rule) => !isFact(rule)).flatMap(({ head }) => head.map(nameOf)));
     const isTable = (name: string) => this.columns.has(name) || !derived.has(name);

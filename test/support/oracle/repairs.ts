@@ -38,7 +38,8 @@ const MOST_CHANGEABLE_ROWS = 20;
 
 /** The rules that a denial on derived predicates reads; none for any other constraint. */
 function rulesUnder(constraint: ConstraintStatement, { rules }: Reading) {
-  const needed = dependenciesOf(atomsOf(constraint).map(nameOf), rules);
+  const named = 'table' in constraint ? [constraint.table.text] : atomsOf(constraint).map(nameOf);
+  const needed = dependenciesOf(named, rules);
   return rules.filter(({ head }) => head.some((atom) => needed.has(nameOf(atom))));
 }
 
