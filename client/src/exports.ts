@@ -6,7 +6,10 @@ import { withoutLinks } from './notifications';
 import type { Server } from './server';
 
 export async function exportAnswers(server: Server, run: RunState, view: AnswerView): Promise<void> {
-  const file = await askWhere(run, 'answers.csv', 'Export the answers', { CSV: ['csv'] });
+  const partial = run.outcome.kind === 'answers' && run.outcome.status === 'partial';
+  const file = await askWhere(run, partial ? 'partial-answers.csv' : 'answers.csv', 'Export the answers', {
+    CSV: ['csv'],
+  });
   if (!file) return;
   await saving(file, (token) =>
     server.request('repairlog/exportAnswers', { run: run.id, view, file }, token),
@@ -43,11 +46,14 @@ async function askWhere(
   return (await window.showSaveDialog({ title, defaultUri, filters, saveLabel: 'Export' }))?.fsPath;
 }
 
-async function saving(path: string, save: (token: CancellationToken) => Promise<unknown>): Promise<void> {
+async function saving(
+  path: string,
+  save: (token: CancellationToken) => Promise<string | null>,
+): Promise<void> {
   const name = withoutLinks(basename(path));
-  await window.withProgress(
+  const remark = await window.withProgress(
     { location: ProgressLocation.Notification, title: `Exporting ${name}`, cancellable: true },
     (_, token) => save(token),
   );
-  void window.showInformationMessage(`Exported ${name}.`);
+  void window.showInformationMessage(`Exported ${name}. ${remark ?? ''}`.trim());
 }

@@ -2,6 +2,9 @@ import {
   commands,
   Disposable,
   EventEmitter,
+  Position,
+  Uri,
+  window,
   workspace,
   type TextDocument,
   type TextDocumentChangeEvent,
@@ -34,8 +37,11 @@ export class RunTracker implements Disposable {
   private readonly listeners = Disposable.from(
     this.changed,
     workspace.onDidChangeTextDocument((event) => this.follow(event)),
-    workspace.onDidCloseTextDocument(({ uri }) => {
-      this.placed = this.placed.filter((run) => run.state.uri !== uri.toString());
+    // While a file is closed its changes cannot be followed, so only current results return to it.
+    workspace.onDidOpenTextDocument(({ uri, isUntitled }) => {
+      for (const run of this.placed) {
+        if (run.state.uri === uri.toString() && (isUntitled || run.state.stale)) run.place = undefined;
+      }
     }),
   );
 
@@ -59,10 +65,11 @@ export class RunTracker implements Disposable {
 
   async repeatLatest(): Promise<void> {
     if (!this.latest) return;
-    const { state, place } = this.latest;
-    const document = openDocument(state.uri);
-    if (!document) throw new Error('The file of this run has been closed.');
-    if (state.range && !place) throw new Error('The query of this run has been deleted.');
+    const run = this.latest;
+    const { uri } = run.state;
+    const document = openDocument(uri) ?? (await window.showTextDocument(Uri.parse(uri))).document;
+    const { state, place } = run;
+    if (state.range && !place) throw new Error('The query of this run is no longer where it was.');
     const start = place && document.positionAt(place.start);
     const target: Target = {
       uri: state.uri,
@@ -80,7 +87,7 @@ export class RunTracker implements Disposable {
     const document = openDocument(state.uri);
     if (!document || !state.range) return;
     const offset = ({ line, character }: { line: number; character: number }): number =>
-      document.offsetAt(document.positionAt(0).with(line, character));
+      document.offsetAt(new Position(line, character));
     const place = { start: offset(state.range.start), end: offset(state.range.end) };
     const replaced = this.inDocument(document).filter(
       (run) => run.place!.start < place.end && place.start < run.place!.end,

@@ -10,8 +10,9 @@ import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { runTests } from '@vscode/test-electron';
 import { build } from 'esbuild';
+import { skipWithoutPostgres, startPostgres } from '../support/postgres';
 import { scratchFolder, writeFiles } from '../support/scratch';
-import { WORKSPACE } from './suite/workspace';
+import { PASSWORD, serverFile, WORKSPACE } from './suite/workspace';
 import { CACHE } from './support/code-server';
 import { availableEditors, NO_EDITOR, profileFlags } from './support/editors';
 
@@ -61,11 +62,15 @@ test(
       external: ['vscode', playwright],
     });
 
+    const postgres = skipWithoutPostgres ? undefined : await startPostgres({ password: PASSWORD });
+    t.after(() => postgres?.stop());
+    await postgres?.run("CREATE TABLE pet (name text); INSERT INTO pet VALUES ('rex')");
+
     for (const editor of editors) {
       await t.test(editor.name, async (t) => {
         const profile = scratchFolder(t, { 'data/User/settings.json': JSON.stringify(SETTINGS) });
         const workspace = join(profile, 'café data');
-        writeFiles(workspace, WORKSPACE);
+        writeFiles(workspace, { ...WORKSPACE, ...(postgres && serverFile(postgres.url)) });
         const report = join(profile, 'report.json');
         const vscodeExecutablePath = await editor.install(profile, vsix);
         const port = await freePort();
@@ -83,9 +88,12 @@ test(
         });
         // An extension host that crashes ends with code 0 too.
         assert.ok(existsSync(report), 'The suite did not reach its end.');
-        const results: { name: string; failure?: string }[] = JSON.parse(readFileSync(report, 'utf8'));
+        const results: { name: string; failure?: string; skip?: string }[] = JSON.parse(
+          readFileSync(report, 'utf8'),
+        );
         assert.ok(results.length > 0);
-        for (const { name, failure } of results) await t.test(name, () => assert.ok(!failure, failure));
+        for (const { name, failure, skip } of results)
+          await t.test(name, { skip }, () => assert.ok(!failure, failure));
       });
     }
   },

@@ -107,6 +107,24 @@ test('a result goes out of date with its text, an included file or its data', as
   );
 });
 
+test('closing a file leaves its result current only if the text was saved', async (t) => {
+  const { open, command, connection, uri, stale } = await startClient(t, STAFF);
+  const close = () =>
+    connection.sendNotification('textDocument/didClose', { textDocument: { uri: uri('staff.dl') } });
+  await open('staff.dl');
+  const { id: run } = await command('runQuery', 'staff.dl');
+  await close();
+  const why = await connection.sendRequest<ShownExplanation>('repairlog/explain', {
+    run,
+    cells: ['ada', 'compilers'],
+  });
+  assert.equal(why.verdict, 'cautious');
+  await open('staff.dl', `${STAFF['staff.dl']}staff(cleo, robots).`);
+  const { id } = await command('runQuery', 'staff.dl');
+  await close();
+  assert.equal(await stale(id), 'the text changed');
+});
+
 test('an edit during a run leaves its result out of date', async (t) => {
   const { open, edit, command } = await startClient(t, STAFF);
   await open('staff.dl');

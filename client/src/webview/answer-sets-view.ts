@@ -19,7 +19,7 @@ export function answerSetsView(outcome: AnswerSetsOutcome, summary: string): Chi
   const draw = (): void =>
     fill(
       list,
-      shared.size > 0 && card(`In all ${sets.length}, and not repeated below`, [...shared]),
+      shared.size > 0 && card('Shared by the answer sets below', [...shared]),
       sets.map(({ atoms, omitted, cost }, index) =>
         card(
           [`Answer set ${index + 1}`, cost && element('span', 'badge', `cost ${cost}`)],

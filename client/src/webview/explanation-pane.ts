@@ -51,7 +51,7 @@ export class ExplanationPane {
       support.map((derivation, index) =>
         section(index === 0 ? 'It follows from' : 'or from', rows(derivation)),
       ),
-      section('A repair where it holds', holdsIn && changes(holdsIn)),
+      section('A repair where it holds', verdict !== 'cautious' && holdsIn && changes(holdsIn)),
       section('A repair where it fails', failsIn && changes(failsIn)),
       section('An answer set where it holds', witnesses?.holdsIn && atomSet(witnesses.holdsIn)),
       section('An answer set where it fails', witnesses?.failsIn && atomSet(witnesses.failsIn)),

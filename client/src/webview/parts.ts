@@ -45,7 +45,7 @@ export function changes(shown: ShownChanges): HTMLElement {
     signed('delete'),
     signed('insert'),
     shown.omitted > 0 && element('li', 'muted', `and ${number(shown.omitted)} more`),
-    shown.delete.length + shown.insert.length === 0 && element('li', 'muted', 'No change is needed.'),
+    shown.delete.length + shown.insert.length === 0 && element('li', 'muted', 'No change is involved.'),
   );
 }
 

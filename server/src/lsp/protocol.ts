@@ -219,10 +219,10 @@ export interface ServerRequests {
   };
   'repairlog/explain': { params: { run: number; cells: readonly Cell[] }; result: ShownExplanation };
   'repairlog/exportAnswers': { params: { run: number; view: AnswerView; file: string }; result: null };
-  /** `path` is a folder for CSV, and a file for SQL. */
+  /** `path` is a folder for CSV, and a file for SQL. The result is a remark for the user. */
   'repairlog/exportRepair': {
     params: { run: number; which: 'first' | 'certain'; format: 'csv' | 'sql'; path: string };
-    result: null;
+    result: string | null;
   };
   'repairlog/graph': { params: { uri: string; kind?: GraphKind }; result: GraphPicture };
   /** A database file for these files or this database, with paths relative to `folder`. */

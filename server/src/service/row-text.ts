@@ -35,9 +35,10 @@ export function violationTexts(
     const wanted = new Set(core.flatMap((each) => columnsInvolved(each, table, differs)));
     if (wanted.size === 0 || wanted.size === row.values.length) return rowText(row);
     const cells = [...wanted].map((column) => {
-      const value = printValue(row.values[column]!);
+      const value = row.values[column]!;
       const isShared = rows.length > 1 && !differs(column);
-      return `${spellColumn(table.columns![column]!.name)}: ${isShared ? shorten(value, LONGEST_SHARED_CELL) : value}`;
+      const shown = isShared && typeof value === 'string' ? shorten(value, LONGEST_SHARED_CELL) : value;
+      return `${spellColumn(table.columns![column]!.name)}: ${printValue(shown)}`;
     });
     return `${row.table}(${cells.join(', ')}, …)`;
   });

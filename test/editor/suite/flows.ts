@@ -6,7 +6,7 @@ import { commands, Position, Range } from 'vscode';
 import type { RunState } from '../../../server/src/lsp/protocol';
 import { descendantsOf, eventually } from '../../support/processes';
 import type { Window } from './window';
-import { MARKUP, WORKSPACE } from './workspace';
+import { MARKUP, PASSWORD, WORKSPACE } from './workspace';
 
 /** Waits for the lenses, which show that the server has the document. */
 async function lensesOf({ uri }: vscode.TextDocument) {
@@ -56,7 +56,8 @@ function cursorReaches(name: string, line: number) {
   });
 }
 
-export const FLOWS: Record<string, (window: Window) => Promise<void>> = {
+/** A flow that cannot run here returns the reason. */
+export const FLOWS: Record<string, (window: Window) => Promise<string | void>> = {
   async 'a mistake is underlined as it is typed'(window) {
     const { uri } = await window.open('path.dl');
     await window.insert(uri, new Position(0, 0), 'far(X) :- not edge(X, 1).\n');
@@ -193,7 +194,7 @@ export const FLOWS: Record<string, (window: Window) => Promise<void>> = {
   },
 
   async 'a killed run process costs one run'(window) {
-    if (process.platform === 'win32') return;
+    if (process.platform === 'win32') return 'It finds processes with ps.';
     const running = run(await window.open('endless.dl'));
     await window.inline(/solv\w*…/);
     for (const pid of descendantsOf(process.pid, /run-process\.cjs/)) process.kill(pid, 'SIGKILL');
@@ -210,6 +211,18 @@ export const FLOWS: Record<string, (window: Window) => Promise<void>> = {
     assert.equal(await edges.count(), 2);
     await edges.last().dispatchEvent('click');
     await cursorReaches('cycle.dl', 4);
+  },
+
+  async 'a password is asked for once, and then comes from secret storage'(window) {
+    if (!existsSync(window.file('server.dl').fsPath)) return 'It needs PostgreSQL.';
+    const document = await window.open('server.dl');
+    const first = run(document);
+    const prompt = window.page.locator('.quick-input-widget input[type=password]');
+    await prompt.fill(PASSWORD);
+    await prompt.press('Enter');
+    assert.equal((await first).summary, 'cautious: (rex) · brave: the same');
+    await commands.executeCommand('repairlog.restartServer');
+    assert.equal((await run(document)).summary, 'cautious: (rex) · brave: the same');
   },
 
   async 'New from data opens a file that runs'(window) {

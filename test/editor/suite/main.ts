@@ -28,8 +28,7 @@ export async function run() {
   for (const [name, flow] of Object.entries(FLOWS)) {
     try {
       await window.reset();
-      await flow(window);
-      results.push({ name });
+      results.push({ name, skip: await flow(window) });
     } catch (error) {
       const path = join(process.env.SUITE_SCREENSHOTS!, `failure-${version}-${results.length + 1}.png`);
       await window.page.screenshot({ path }).catch(() => {});

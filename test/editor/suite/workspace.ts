@@ -17,3 +17,10 @@ export const WORKSPACE = {
   'endless.dl': ENDLESS,
   'souffle.dl': '.decl edge(x: number, y: number)\nedge(1, 2).\n',
 };
+
+export const PASSWORD = 'open sesame';
+
+export function serverFile(url: string) {
+  const withoutPassword = Object.assign(new URL(url), { password: '' });
+  return { 'server.dl': `#database zoo = "${withoutPassword}".\n#table pet from zoo.\npet(Name)?\n` };
+}

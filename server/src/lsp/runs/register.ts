@@ -43,10 +43,7 @@ export function registerRuns(connection: Connection, host: RunHost): Runs {
     for (const uri of host.documents.keys()) host.republish(uri);
   });
   host.documents.onDidChangeContent(() => runs.refresh());
-  host.documents.onDidClose(({ document: { uri } }) => {
-    runs.closed(uri);
-    violations.closed(uri);
-  });
+  host.documents.onDidClose(({ document }) => violations.closed(document.uri));
 
   let warmed = false;
   return {

@@ -59,7 +59,7 @@ export class RunList {
   staleReason(run: number): string | undefined {
     this.refresh();
     const entry = this.entries.find(({ state }) => state.id === run);
-    return entry ? entry.state.stale : 'it was closed or run again';
+    return entry ? entry.state.stale : 'they were replaced';
   }
 
   refresh(): void {
@@ -67,10 +67,6 @@ export class RunList {
       const stale = entry.state.outcome.kind === 'running' ? undefined : this.staleness(entry);
       if (stale !== entry.state.stale) this.update(entry, { stale });
     }
-  }
-
-  closed(uri: string): void {
-    for (const entry of this.entries) if (entry.state.uri === uri) this.retire(entry, 'the file was closed');
   }
 
   /** A run that is no longer watched must not look current. */

@@ -12,7 +12,8 @@ import { contains } from './asked-queries';
 import type { Carried } from './carry';
 import { oneLine } from './summary';
 
-const MOST_ROWS_LINKED = 10;
+/** More would push the constraint's own hover out of sight. The panel has the rest. */
+const MOST_ROWS_LINKED = 4;
 const LONGEST_ROW = 200;
 
 /** The findings as the program's own document shows them, with links to the rows in data files. */

@@ -1,5 +1,6 @@
 // What the child process can be asked to do. Answers stay here, and leave a page at a time.
 import type { Program } from '../../../analysis/program';
+import { counted } from '../../../analysis/report';
 import { csvLine } from '../../../data/csv-output';
 import { createEngine } from '../../../engine/create-engine';
 import type { RunOptions } from '../../../engine/engine';
@@ -156,13 +157,18 @@ export class Jobs {
   async exportRepair(
     { run, which, format, path }: Params<'repairlog/exportRepair'>,
     context: JobContext,
-  ): Promise<null> {
+  ): Promise<string | null> {
     const { program, settings } = this.heldFor(run);
     const { access } = context;
     const repaired = await this.engine.repaired(program, which, runOptions(settings, context));
-    if (format === 'csv') await writeCsvFiles(program, repaired, path, { signal: access.signal });
-    else await writeWholeFile(path, sqlScript(program, repaired, access), program, access.signal);
-    return null;
+    if (format === 'sql') {
+      await writeWholeFile(path, sqlScript(program, repaired, access), program, access.signal);
+      return null;
+    }
+    const { guarded } = await writeCsvFiles(program, repaired, path, { signal: access.signal });
+    return guarded > 0
+      ? `An apostrophe guards ${counted(guarded, 'cell')} that a spreadsheet would run as a formula.`
+      : null;
   }
 
   async generate(
