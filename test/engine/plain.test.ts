@@ -5,6 +5,9 @@ import sqlite from 'node-sqlite3-wasm';
 import { numeral, type Value } from '../../server/src/analysis/value';
 import { answerSets } from '../../server/src/engine/plain/answer-sets';
 import { explainPlain } from '../../server/src/engine/plain/explain';
+import { Run } from '../../server/src/engine/run';
+import { createSolver } from '../../server/src/solver/clingo';
+import type { UserError } from '../../server/src/syntax/diagnostic';
 import { textOf } from '../../server/src/syntax/source';
 import { valid } from '../support/analyzed';
 import { programOf } from '../support/engine';
@@ -103,7 +106,13 @@ test('a search that runs out of time gives sound bounds, marked partial', async 
   });
   assert.deepEqual([status, timedOut], ['partial', true]);
   assert.deepEqual([unbounded, rows.brave], [undefined, ['hard', 'sure']]);
-  assert.ok(!rows.cautious.includes('hard'));
+  // On a busy machine, even the extra second may be too short to find the sure answer.
+  assert.ok(rows.cautious.every((row) => row === 'sure'));
+});
+
+test('approximate answers need no search', async () => {
+  const { status, rows } = await ask(`${PIGEONS} r(sure). r(hard) :- crowded. r(X)?`, { approximate: true });
+  assert.deepEqual([status, rows], ['partial', { cautious: ['sure'], brave: ['hard', 'sure'] }]);
 });
 
 test('grounding that runs out of time gives no bounds, and the next run is right', async () => {
@@ -112,6 +121,19 @@ test('grounding that runs out of time gives no bounds, and the next run is right
   });
   assert.deepEqual([status, timedOut, unbounded], ['partial', true, true]);
   assert.deepEqual((await ask('a. a?')).rows.cautious, ['']);
+});
+
+test('a recursion that fills the memory is named, and the next run is right', async (t) => {
+  const solver = createSolver({ memoryBytes: 48 << 20 });
+  t.after(() => solver.close());
+  await assert.rejects(
+    answerSets(valid('n(a). n(f(X)) :- n(X).'), 1, new Run(solver)),
+    (error: UserError) => {
+      assert.deepEqual([error.code, textOf(error.span!)], ['solver-memory', 'n(f(X)) :- n(X).']);
+      return true;
+    },
+  );
+  assert.deepEqual((await answerSets(valid('a.'), 1, new Run(solver))).sets, [{ atoms: ['a'] }]);
 });
 
 test('a cancel rejects', async () => {

@@ -2,12 +2,14 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { describe, test } from 'node:test';
+import type { Program } from '../../server/src/analysis/program';
 import { answerSets } from '../../server/src/engine/plain/answer-sets';
-import { printForClingo } from '../../server/src/programs/clingo/readable';
+import { clingoPrinter } from '../../server/src/programs/clingo/readable';
 import { parseShownTerm, shownText } from '../../server/src/programs/clingo/shown';
 import type { UserError } from '../../server/src/syntax/diagnostic';
 import { printTerm } from '../../server/src/syntax/print';
 import { textOf } from '../../server/src/syntax/source';
+import type { Query } from '../../server/src/syntax/tree';
 import { findings, valid } from '../support/analyzed';
 import { normalSets, setsOf, withRun } from '../support/plain';
 import { Random, seeds } from '../support/random';
@@ -208,6 +210,12 @@ describe('answer sets', () => {
   }
 });
 
+function printForClingo(program: Program): string {
+  const printer = clingoPrinter(program);
+  const statements = [...program.rules, ...program.weakConstraints].map(printer.statement);
+  return [...statements, ...(program.queries as Query[]).map(printer.query), printer.support()].join('\n');
+}
+
 const hasClingo = spawnSync('clingo', ['--version']).status === 0;
 const skip = !hasClingo && !process.env.CI && 'needs clingo (Debian: gringo)';
 
@@ -242,7 +250,7 @@ test('a program that needs no emulation reads as one written for clingo', () => 
     '#show answer/1.',
     '',
   ];
-  assert.equal(printForClingo(program, program.queries as never), lines.join('\n'));
+  assert.equal(printForClingo(program), lines.join('\n'));
 });
 
 test('shown terms come back as they were written', () => {
@@ -290,6 +298,7 @@ describe('refusals name their place', () => {
     ['n(1..13). r(T) :- T = #times{X : n(X)}.', 'integer-overflow', 'T = #times{X : n(X)}'],
     ['n(a). :~ n(W). [W:1]', 'invalid-weight', 'W'],
     ['r(X) :- #int(X).', 'maxint-missing', '#int(X)'],
+
     ['r(#maxint).', 'maxint-missing', '#maxint'],
   ] as const;
   for (const [text, code, place] of cases) {

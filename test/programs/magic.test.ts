@@ -165,6 +165,7 @@ test('magic programs keep the answers of random stratified disjunctive programs'
       expected,
       `seed ${seed}\n${text}\n\n${magic}`,
     );
+    assert.deepEqual((await ask(text, { route: 'magic' })).rows, expected, `seed ${seed}\n${text}`);
     if (expected.brave.length > expected.cautious.length) inDoubt++;
   }
   assert.ok(inDoubt > 20, `only ${inDoubt} programs had an answer in doubt`);

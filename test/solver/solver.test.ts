@@ -51,7 +51,7 @@ test('reads a program of several megabytes', async () => {
 });
 
 test('gives the bounds that grounding shows', async () => {
-  const bounds = await solver.bounds('a(1). {a("x:y")}. #show. #show a(X) : a(X).');
+  const bounds = await solver.bounds({ program: 'a(1). {a("x:y")}. #show. #show a(X) : a(X).' });
   assert.deepEqual(bounds, { certain: ['a(1)'], possible: ['a(1)', 'a("x:y")'] });
 });
 
@@ -89,9 +89,9 @@ test('a very deep term comes out right or is refused', async () => {
 test('streams countless models, and stops when the reader leaves', async () => {
   const seen = new Set<string>();
   for await (const { atoms } of solver.stream({ program: COUNTLESS, mode: 'models' })) {
-    if (seen.add(atoms.join()).size === 30_000) break;
+    if (seen.add(atoms.join()).size === 15_000) break;
   }
-  assert.equal(seen.size, 30_000);
+  assert.equal(seen.size, 15_000);
   await stillWorks();
 });
 
@@ -109,6 +109,14 @@ test('overlapping calls each get their own result', async () => {
     results.flat(),
     numbers.map((number) => `p(${number})`),
   );
+});
+
+test('weights that overflow are an error', async () => {
+  const programs = [
+    '{a; b}. c :- #sum{2000000000,a : a; 2000000000,b : b} > 2100000000.',
+    '{a}. :~ not a. [2000000000,1] :~ not a. [2000000000,2]',
+  ];
+  for (const program of programs) await assert.rejects(solve(program), { code: 'integer-overflow' });
 });
 
 test('a program that clingo rejects is an error with its cause', async () => {

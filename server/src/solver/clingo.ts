@@ -1,7 +1,7 @@
 // The solver: clingo in a small pool of threads.
 import { UserError } from '../syntax/diagnostic';
 import type { Job, PrintedModel } from './messages';
-import type { Bounds, Model, SolveRequest, Solver } from './solver';
+import type { Bounds, GroundRequest, Model, SolveRequest, Solver } from './solver';
 import { SolverThread } from './thread';
 
 export interface SolverLimits {
@@ -18,7 +18,7 @@ const FREE_LOWEST_LEVEL = '\n#minimize{0@-2147483647}.';
 // By default a model differs little from the one before, and settles few candidates: the time is quadratic.
 const DIVERSE_MODELS = ['--sign-def=rnd', '--save-progress=0', '--restart-on-model'];
 
-function jobOf(request: SolveRequest, streamed: boolean): Job {
+function jobOf(request: SolveRequest, streamed: boolean): Omit<Job, 'memoryBytes'> {
   const costed = request.program.includes(':~') || request.program.includes('#minimize');
   const optimal = costed && !request.costBound;
   const consequences = request.mode !== 'models';
@@ -73,31 +73,31 @@ class ClingoSolver implements Solver {
 
   /** Starts a thread ahead of the first call, so that it loads while the caller does something else. */
   warmUp(): void {
-    if (this.idle.length + this.busy.size === 0) this.idle.push(new SolverThread(this.limits.memoryBytes));
+    if (this.idle.length + this.busy.size === 0) this.idle.push(new SolverThread());
   }
 
   async solve(request: SolveRequest): Promise<Model[]> {
     const models: Model[] = [];
-    for await (const batch of this.run(jobOf(request, false), request.signal)) {
+    for await (const batch of this.run(jobOf(request, false), request)) {
       for (const model of batch) models.push(modelOf(model));
     }
     return models;
   }
 
   async *stream(request: SolveRequest): AsyncGenerator<Model> {
-    for await (const batch of this.run(jobOf(request, true), request.signal)) yield* batch.map(modelOf);
+    for await (const batch of this.run(jobOf(request, true), request)) yield* batch.map(modelOf);
   }
 
-  async bounds(program: string, signal?: AbortSignal): Promise<Bounds> {
-    const job: Job = {
+  async bounds({ program, ...control }: GroundRequest): Promise<Bounds> {
+    const job = {
       program,
       options: ['--warn=none', '--text'],
       delivery: 'all',
       output: 'ground program',
-    };
+    } as const;
     const certain = new Set<string>();
     const possible = new Set<string>();
-    for await (const batch of this.run(job, signal)) {
+    for await (const batch of this.run(job, control)) {
       for (const { atoms } of batch) {
         const [term, condition] = splitUnquoted(atoms, ':');
         possible.add(term!);
@@ -114,7 +114,10 @@ class ClingoSolver implements Solver {
     await Promise.all(threads.map((thread) => thread.stop(closedError())));
   }
 
-  private async *run(job: Job, signal?: AbortSignal): AsyncGenerator<readonly PrintedModel[]> {
+  private async *run(
+    job: Omit<Job, 'memoryBytes'>,
+    { signal, memoryBytes = Infinity }: Omit<GroundRequest, 'program'>,
+  ): AsyncGenerator<readonly PrintedModel[]> {
     const closings = this.closings;
     while (this.busy.size >= this.limits.threads && !signal?.aborted && closings === this.closings) {
       await this.turn(signal);
@@ -122,10 +125,10 @@ class ClingoSolver implements Solver {
     signal?.throwIfAborted();
     if (closings !== this.closings) throw closedError();
     this.idle = this.idle.filter((thread) => thread.usable);
-    const thread = this.idle.pop() ?? new SolverThread(this.limits.memoryBytes);
+    const thread = this.idle.pop() ?? new SolverThread();
     this.busy.add(thread);
     try {
-      yield* thread.run(job, signal);
+      yield* thread.run({ ...job, memoryBytes: Math.min(memoryBytes, this.limits.memoryBytes) }, signal);
     } finally {
       this.busy.delete(thread);
       if (thread.usable) this.idle.push(thread);

@@ -1,6 +1,8 @@
 // One instance of clingo's WebAssembly, cut off from the host: it reads a string and writes lines.
 import { readFileSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
+import { setFlagsFromString } from 'node:v8';
+import type { Job } from './messages';
 
 interface ClingoModule {
   ccall(name: 'run', returns: 'number', types: string[], args: string[]): number;
@@ -18,6 +20,9 @@ const STACK_MARGIN_BYTES = 4096;
 // in-memory file system, and is fed by the `stdin` callback below: no device of the host is involved.
 const READ_PROGRAM = '#include "/dev/stdin".';
 
+// By default even the smallest program makes V8 optimise code, and the process cannot end until that is done.
+const OPTIMISE_LATER = '--wasm-tiering-budget=80000000';
+
 export class OutOfMemory extends Error {}
 
 /** The names of the imports are minified, but the functions behind them keep theirs. */
@@ -34,13 +39,15 @@ export class ClingoInstance {
   private module!: ClingoModule;
   private memory!: WebAssembly.Memory;
   private stackTop = 0;
+  private memoryBytes = Infinity;
   private input = new Uint8Array();
   private inputOffset = 0;
   private readonly decoder = new StringDecoder();
   private openLine = '';
   private readLine?: (line: string) => void;
 
-  static async load(moduleUrl: string, memoryBytes: number): Promise<ClingoInstance> {
+  static async load(moduleUrl: string): Promise<ClingoInstance> {
+    if (!process.versions.electron) setFlagsFromString(OPTIMISE_LATER);
     const clingo = new ClingoInstance();
     const binary = new WebAssembly.Module(readFileSync(new URL('clingo.wasm', moduleUrl)));
     const { default: create } = (await import(moduleUrl)) as {
@@ -50,7 +57,7 @@ export class ClingoInstance {
       stdin: () => clingo.input[clingo.inputOffset++] ?? null,
       printErr: (line: string) => clingo.errors.push(line),
       instantiateWasm(imports: { a: Imports }, done: (instance: object) => void) {
-        clingo.confine(imports.a, memoryBytes);
+        clingo.confine(imports.a);
         const instance = new WebAssembly.Instance(binary, imports);
         clingo.memory = Object.values(instance.exports).find((value) => value instanceof WebAssembly.Memory)!;
         clingo.stackTop = (instance.exports[STACK_POINTER_EXPORT] as () => number)();
@@ -72,10 +79,11 @@ export class ClingoInstance {
   }
 
   /** Returns clingo's exit status. What `readLine` throws ends the run. */
-  run(program: string, options: readonly string[], readLine: (line: string) => void): number {
+  run({ program, options, memoryBytes }: Job, readLine: (line: string) => void): number {
     this.input = new TextEncoder().encode(program);
     this.inputOffset = 0;
     this.errors = [];
+    this.memoryBytes = memoryBytes;
     this.readLine = readLine;
     try {
       return this.module.ccall('run', 'number', ['string', 'string'], [READ_PROGRAM, options.join(' ')]);
@@ -85,11 +93,11 @@ export class ClingoInstance {
     }
   }
 
-  private confine(imports: Imports, memoryBytes: number): void {
+  private confine(imports: Imports): void {
     replaceImport(imports, '__emscripten_system', () => () => -1);
     replaceImport(imports, '_emscripten_resize_heap', (resize) => (bytes) => {
       // If clingo were told, it would spend seconds on freeing what it holds.
-      if (bytes! >>> 0 > memoryBytes || !resize(bytes!)) throw new OutOfMemory();
+      if (bytes! >>> 0 > this.memoryBytes || !resize(bytes!)) throw new OutOfMemory();
       return true;
     });
     // Emscripten's terminal handles one byte at a time, which takes longer than most searches.

@@ -3,7 +3,6 @@
 export interface ThreadSetup {
   /** The URL of clingo's Emscripten module; its WebAssembly lies beside it. */
   readonly moduleUrl: string;
-  readonly memoryBytes: number;
   /** One shared cell: how many characters of streamed models the owner has not yet read. */
   readonly unread: Int32Array;
 }
@@ -11,6 +10,7 @@ export interface ThreadSetup {
 export interface Job {
   readonly program: string;
   readonly options: readonly string[];
+  readonly memoryBytes: number;
   /** `each` sends models as they come, `all` sends them at the end, and `last` sends only the last. */
   readonly delivery: 'each' | 'all' | 'last';
   /** What clingo prints. Of a ground program, each `#show` statement is taken as a model. */

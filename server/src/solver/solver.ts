@@ -11,9 +11,13 @@ export interface SolveRequest {
   readonly costBound?: readonly number[];
   /** More options for clingo. */
   readonly options?: readonly string[];
+  /** Lowers the solver's limit for this call. */
+  readonly memoryBytes?: number;
   /** Stops the solver, even while it grounds; `solve` then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
 }
+
+export type GroundRequest = Pick<SolveRequest, 'program' | 'memoryBytes' | 'signal'>;
 
 export interface Model {
   /** The shown atoms and terms, as clingo writes them. */
@@ -36,6 +40,6 @@ export interface Solver {
   /** The same models as they are found. The search waits for a slow reader, and ends when the reader leaves. */
   stream(request: SolveRequest): AsyncIterable<Model>;
   /** What grounding alone, with no search, tells about the terms of `#show term : body.` statements. */
-  bounds(program: string, signal?: AbortSignal): Promise<Bounds>;
+  bounds(request: GroundRequest): Promise<Bounds>;
   close(): Promise<void>;
 }

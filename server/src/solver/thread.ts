@@ -9,12 +9,11 @@ import type { Failure, Job, PrintedModel, Report, ThreadSetup } from './messages
 /** clingo never frees its symbols, nor WebAssembly its memory, so a thread that grew past this is replaced. */
 const REUSABLE_HEAP_BYTES = 256 << 20;
 
-function startWorker(memoryBytes: number, unread: Int32Array): Worker {
+function startWorker(unread: Int32Array): Worker {
   const require = createRequire(import.meta.url);
   const packageUrl = pathToFileURL(require.resolve('clingo-wasm/package.json'));
   const workerData: ThreadSetup = {
     moduleUrl: new URL('dist/clingo.js', packageUrl).href,
-    memoryBytes,
     unread,
   };
   const options = { workerData, execArgv: [], resourceLimits: { stackSizeMb: 8 } };
@@ -60,16 +59,16 @@ export class SolverThread {
   private stopped?: { readonly reason: unknown };
   private wake?: () => void;
 
-  constructor(private readonly memoryBytes: number) {
-    this.worker = startWorker(memoryBytes, this.unread);
+  constructor() {
+    this.worker = startWorker(this.unread);
     this.worker.on('message', (report: Report) => {
       this.reports.push(report);
       this.wake?.();
     });
-    this.worker.on('error', (error: NodeJS.ErrnoException) => {
-      const cause = error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'memory' : 'refused';
-      void this.stop(errorOf({ cause, detail: error.message }, memoryBytes));
-    });
+    this.worker.on(
+      'error',
+      ({ message }) => void this.stop(new UserError('solver', `The solver failed: ${message}`)),
+    );
     this.worker.on('exit', () => void this.stop(new UserError('solver', 'The solver stopped unexpectedly.')));
     this.worker.unref();
   }
@@ -85,7 +84,7 @@ export class SolverThread {
       for (;;) {
         for (const { models, end } of await this.nextReports()) {
           signal?.throwIfAborted();
-          if (end?.failure) throw errorOf(end.failure, this.memoryBytes);
+          if (end?.failure) throw errorOf(end.failure, job.memoryBytes);
           if (end) reusable = end.heapBytes <= REUSABLE_HEAP_BYTES;
           yield models;
           if (end) return;

@@ -3,12 +3,12 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { ClingoInstance, OutOfMemory } from './instance';
 import type { Failure, Job, PrintedModel, Report, ThreadSetup } from './messages';
 
-const { moduleUrl, memoryBytes, unread } = workerData as ThreadSetup;
+const { moduleUrl, unread } = workerData as ThreadSetup;
 const port = parentPort!;
 
 const MAX_UNREAD_CHARACTERS = 1 << 20;
 /** Split into atoms, models take several times the room of their text. */
-const MAX_COLLECTED_CHARACTERS = memoryBytes / 8;
+const BYTES_PER_COLLECTED_CHARACTER = 8;
 /** What holding a model costs besides its text, so that countless empty ones reach the limit too. */
 const MODEL_OVERHEAD = 64;
 const FINISHED_STATUSES = new Set([0, 10, 20, 30]);
@@ -67,12 +67,12 @@ function solve(clingo: ClingoInstance, job: Job): PrintedModel[] {
     } else {
       models.push(model);
       collected += model.atoms.length + MODEL_OVERHEAD;
-      if (collected > MAX_COLLECTED_CHARACTERS) throw new TooMuchOutput();
+      if (collected * BYTES_PER_COLLECTED_CHARACTER > job.memoryBytes) throw new TooMuchOutput();
     }
   };
   const reader =
     job.output === 'ground program' ? showReader(found) : modelReader(job.output === 'costed models', found);
-  const status = clingo.run(job.program, job.options, reader);
+  const status = clingo.run(job, reader);
   checkStack();
   if (!FINISHED_STATUSES.has(status)) throw new Error(`exit status ${status}`);
   return models;
@@ -90,6 +90,6 @@ function reportOn(clingo: ClingoInstance, job: Job): Report {
   }
 }
 
-void ClingoInstance.load(moduleUrl, memoryBytes).then((clingo) => {
+void ClingoInstance.load(moduleUrl).then((clingo) => {
   port.on('message', (job: Job) => port.postMessage(reportOn(clingo, job)));
 });

@@ -14,8 +14,9 @@ import type { Inconsistency } from '../results';
 import type { Run } from '../run';
 import { blame } from './blame';
 import { importedFacts } from './imports';
+import { located, memoryFor } from './limits';
 import { resolveModalAtoms } from './modal';
-import { located, predicateNames } from './question';
+import { predicateNames } from './question';
 
 export interface LevelCost {
   readonly level: number;
@@ -138,7 +139,12 @@ export class AnswerSetSearch {
     request: Pick<SolveRequest, 'limit' | 'costBound'>,
   ): AsyncGenerator<Model> {
     try {
-      yield* this.run.stream({ ...request, program: this.text + extra, mode: 'models' });
+      yield* this.run.stream({
+        ...request,
+        program: this.text + extra,
+        mode: 'models',
+        memoryBytes: memoryFor(this.program),
+      });
     } catch (error) {
       throw located(error, this.lowering, this.program);
     }

@@ -3,13 +3,14 @@ import { isRuleConstraint } from '../../analysis/rule-graph';
 import { Lowering } from '../../programs/clingo/lower';
 import type { LogicProgram } from '../../programs/clingo/scope';
 import { type Obstacle, obstaclesOf } from '../../programs/magic/obstacles';
+import type { Solver } from '../../solver/solver';
 import { name, positive, rule, variable } from '../../syntax/build';
-import { UserError } from '../../syntax/diagnostic';
 import type { Span } from '../../syntax/source';
 import type { Atom, Rule } from '../../syntax/tree';
 import { mapAtoms } from '../../syntax/walk';
 import type { Inconsistency } from '../results';
 import type { Run } from '../run';
+import { within } from './limits';
 
 /** Narrowing the blame takes several searches. Past this, every suspect is named. */
 const BLAME_MS = 3000;
@@ -65,35 +66,44 @@ function causeOf(culprits: readonly Suspect[]): string {
     : 'the bounds of this choice cannot be met';
 }
 
-/** The program must have no answer set. Constraints are blamed before cycles through negation. */
+function withoutBounds(source: Rule): Rule {
+  return source.choice
+    ? { ...source, choice: { ...source.choice, left: undefined, right: undefined } }
+    : source;
+}
+
+/** Constraints are blamed before cycles through negation. */
+async function culpritsAmong(
+  suspects: readonly Suspect[],
+  program: LogicProgram,
+  solver: Solver,
+  signal: AbortSignal,
+): Promise<readonly Suspect[]> {
+  const failsBeside = (rest: readonly Rule[]) => async (chosen: readonly Suspect[]) => {
+    const rules = [...rest, ...chosen.map((suspect) => suspect.rule)].map((one) => mapAtoms(one, unsigned));
+    const text = new Lowering({ ...program, rules, weakConstraints: [] }).whole();
+    return (await solver.solve({ program: `${text}#show.`, mode: 'models', limit: 1, signal })).length === 0;
+  };
+  const unconstrained = program.rules.filter((one) => !isRuleConstraint(one));
+  const fails = failsBeside(unconstrained.map(withoutBounds));
+  const cycles = suspects.filter(({ kind }) => kind === 'unstratified');
+  const constraints = suspects.filter(({ kind }) => kind !== 'unstratified');
+  if (cycles.length === 0 || (constraints.length > 0 && !(await fails([]))))
+    return narrow(constraints, fails);
+  const cyclic = new Set(cycles.map((suspect) => suspect.rule));
+  return narrow(cycles, failsBeside(unconstrained.filter((one) => !cyclic.has(one)).map(withoutBounds)));
+}
+
+/** The program must have no answer set. */
 export async function blame(program: LogicProgram, run: Run): Promise<Inconsistency> {
-  const signal = AbortSignal.any([run.signal, AbortSignal.timeout(BLAME_MS)]);
   const suspects = obstaclesOf(program).flatMap((obstacle) =>
     obstacle.kind === 'weak constraint' ? [] : suspectOf(obstacle),
   );
-  const cycles = suspects.filter(({ kind }) => kind === 'unstratified');
-  const constraints = suspects.filter(({ kind }) => kind !== 'unstratified');
-  const failsWith = (among: readonly Suspect[]) => async (chosen: readonly Suspect[]) => {
-    const dropped = new Set(among === cycles ? cycles.map((suspect) => suspect.rule) : []);
-    const unbounded = (one: Rule): Rule =>
-      one.choice ? { ...one, choice: { ...one.choice, left: undefined, right: undefined } } : one;
-    const rest = program.rules.filter((one) => !isRuleConstraint(one) && !dropped.has(one)).map(unbounded);
-    const rules = [...rest, ...chosen.map((suspect) => suspect.rule)].map((one) => mapAtoms(one, unsigned));
-    const text = new Lowering({ ...program, rules, weakConstraints: [] }).whole();
-    return (
-      (await run.solver.solve({ program: `${text}#show.`, mode: 'models', limit: 1, signal })).length === 0
-    );
-  };
-
-  let culprits: readonly Suspect[] = suspects;
-  try {
-    const byCycles = cycles.length > 0 && (constraints.length === 0 || (await failsWith(constraints)([])));
-    culprits = byCycles ? cycles : constraints;
-    culprits = await narrow(culprits, failsWith(culprits));
-  } catch (error) {
-    run.options.signal?.throwIfAborted();
-    if (!signal.aborted && !(error instanceof UserError)) throw error;
-  }
+  const narrowed = await within(BLAME_MS, run.signal, (signal) =>
+    culpritsAmong(suspects, program, run.solver, signal),
+  );
+  run.options.signal?.throwIfAborted();
+  const culprits = narrowed ?? suspects;
   return {
     message: `The program has no answer set: ${causeOf(culprits)}.`,
     blamed: [...new Set(culprits.flatMap(({ spans }) => spans))],

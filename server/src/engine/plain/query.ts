@@ -4,6 +4,7 @@ import { queryColumns } from '../../analysis/queries';
 import type { LogicProgram } from '../../programs/clingo/scope';
 import { obstaclesOf } from '../../programs/magic/obstacles';
 import { magicSets } from '../../programs/magic/rewrite';
+import { withSupplementaryRules } from '../../programs/magic/supplementary';
 import type { Bounds } from '../../solver/solver';
 import { UserError } from '../../syntax/diagnostic';
 import type { Query } from '../../syntax/tree';
@@ -14,8 +15,9 @@ import type { QueryResult } from '../results';
 import type { Run } from '../run';
 import { blame } from './blame';
 import { importedFacts } from './imports';
+import { within } from './limits';
 import { modalLiterals, resolveModalAtoms } from './modal';
-import { cellsOf, partThatMatters, predicatesThatMatter, Question } from './question';
+import { cellsOf, partThatMatters, predicateNames, predicatesThatMatter, Question } from './question';
 
 /** Once time has run out, grounding gets this much more to find bounds. */
 const OVERTIME_MS = 1000;
@@ -42,7 +44,7 @@ function rewritten(
     throw new UserError('magic-declined', magic.reason, magic.span);
   if (magic.kind === 'declined' || (route === 'auto' && !magic.bound)) return program;
   run.count('magic rules', magic.seeds.length + magic.magicRules.length);
-  return { ...program, rules: magic.rules };
+  return { ...program, rules: withSupplementaryRules(magic, predicateNames(program, query)) };
 }
 
 export async function prepareQuery(
@@ -97,8 +99,8 @@ async function outcomeOf({ program, question }: Prepared, run: Run, options: Que
 
 async function boundsReached(question: Question | undefined, run: Run): Promise<Bounds | undefined> {
   const { brave, cautious } = question?.found ?? {};
-  const overtime = [AbortSignal.timeout(OVERTIME_MS), ...(run.options.signal ? [run.options.signal] : [])];
-  const grounded = await question?.bounds(run, AbortSignal.any(overtime)).catch(() => undefined);
+  const grounded =
+    question && (await within(OVERTIME_MS, run.options.signal, (signal) => question.bounds(run, signal)));
   run.options.signal?.throwIfAborted();
   const possible = brave ?? grounded?.possible;
   return possible && { certain: cautious ?? grounded?.certain ?? [], possible };

@@ -8,13 +8,12 @@ import { Lowering } from '../../programs/clingo/lower';
 import type { LogicProgram } from '../../programs/clingo/scope';
 import { shownArguments } from '../../programs/clingo/shown';
 import { applied, type Dialect } from '../../programs/clingo/spelling';
-import { endlessRule } from '../../programs/magic/endless';
 import { obstaclesOf, predicatesOfObstacle } from '../../programs/magic/obstacles';
-import type { Bounds } from '../../solver/solver';
-import { UserError } from '../../syntax/diagnostic';
+import type { Bounds, GroundRequest } from '../../solver/solver';
 import type { Query, Rule } from '../../syntax/tree';
 import { atomsOf, headAtoms } from '../../syntax/walk';
 import type { Run } from '../run';
+import { located, memoryFor } from './limits';
 
 /** A second thread takes about this long to start, so a shorter search is not worth one. */
 const PARALLEL_AFTER_MS = 100;
@@ -39,12 +38,6 @@ export function partThatMatters(program: LogicProgram, goals: readonly string[])
   return { ...program, rules: program.rules.filter(matters) };
 }
 
-/** Gives a failure of the solver the place in the program that is likely to have caused it. */
-export function located(error: unknown, lowering: Lowering, { rules }: LogicProgram): unknown {
-  if (!(error instanceof UserError) || error.code !== 'solver-memory') return lowering.locate(error);
-  return new UserError(error.code, error.message, endlessRule(rules)?.span);
-}
-
 export function cellsOf(answer: string, dialect: Dialect): Value[] {
   return shownArguments(answer, dialect).map((text) => (/^-?\d/.test(text) ? numeral(text) : text));
 }
@@ -54,8 +47,8 @@ export class Question {
   /** Filled in as soon as it is known, so that a run that times out can use it. */
   readonly found: { brave?: readonly string[]; cautious?: readonly string[] } = {};
   private readonly lowering: Lowering;
-  private readonly text: string;
-  private readonly goal: string;
+  private readonly request: Omit<GroundRequest, 'signal'>;
+  private readonly ground: boolean;
 
   /** `unique` says that the program has at most one answer set. */
   constructor(
@@ -66,22 +59,25 @@ export class Question {
     const name = freshName('answer', predicateNames(program, query));
     const rule = queryAsRule({ kind: 'plain' }, query, name);
     this.lowering = new Lowering({ ...program, rules: [...program.rules, rule] });
-    this.text = this.lowering.whole();
-    this.goal = applied(
-      name,
-      rule.head[0]!.args.map((_, index) => `X${index}`),
-    );
+    const variables = rule.head[0]!.args.map((_, index) => `X${index}`);
+    const goal = applied(name, variables);
+    this.ground = variables.length === 0;
+    this.request = {
+      program: `${this.lowering.whole()}#show.\n#show ${goal} : ${goal}.`,
+      memoryBytes: memoryFor(program),
+    };
   }
 
   /** Undefined if there is no answer set. */
   async consequences(mode: 'brave' | 'cautious', run: Run): Promise<readonly string[] | undefined> {
     const [model] = await this.locating(
-      run.solve({ program: this.showing(), mode: this.unique ? 'models' : mode, limit: 1 }),
+      run.solve({ ...this.request, mode: this.unique ? 'models' : mode, limit: 1 }),
     );
     return (this.found[mode] = model?.atoms);
   }
 
   async solve(run: Run): Promise<Bounds | undefined> {
+    if (this.ground) return this.solveGround(run);
     const braves = this.consequences('brave', run);
     if (this.unique) return braves.then((atoms) => atoms && { certain: atoms, possible: atoms });
     let timer: NodeJS.Timeout | undefined;
@@ -96,11 +92,16 @@ export class Question {
   }
 
   bounds(run: Run, signal: AbortSignal): Promise<Bounds> {
-    return this.locating(run.solver.bounds(this.showing(), signal));
+    return this.locating(run.solver.bounds({ ...this.request, signal }));
   }
 
-  private showing(): string {
-    return `${this.text}#show.\n#show ${this.goal} : ${this.goal}.`;
+  /** With no variables there are two outcomes to look for, and one grounding serves both. */
+  private async solveGround(run: Run): Promise<Bounds | undefined> {
+    const models = await this.locating(
+      run.solve({ ...this.request, mode: 'models', project: true, limit: 2 }),
+    );
+    const possible = models.flatMap(({ atoms }) => atoms);
+    return models.length === 0 ? undefined : { certain: models.length === 1 ? possible : [], possible };
   }
 
   private locating<Result>(solving: Promise<Result>): Promise<Result> {

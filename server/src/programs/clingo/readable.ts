@@ -34,16 +34,3 @@ export function clingoPrinter(program: LogicProgram): ClingoPrinter {
     },
   };
 }
-
-export function printForClingo(program: LogicProgram, queries: readonly Query[] = []): string {
-  const printer = clingoPrinter(program);
-  const lines = [
-    ...[...program.rules, ...program.weakConstraints].map((statement) => printer.statement(statement)),
-    ...queries.map((query) => printer.query(query)),
-    printer.support(),
-  ];
-  return lines
-    .filter(Boolean)
-    .map((line) => `${line}\n`)
-    .join('');
-}

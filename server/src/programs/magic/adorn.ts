@@ -51,11 +51,7 @@ export class Adorner {
   /** Makes the magic rules for what a body and the other heads call, and returns the magic atoms of the latter. */
   private follow(body: readonly Literal[], guards: readonly Atom[], otherHeads: readonly Atom[]): Atom[] {
     const isRewritten = (candidate: Atom): boolean => this.definitions.has(predicateKey(candidate));
-    const { calls, callLast } = passBindings(
-      body,
-      variableNames(guards),
-      (passer) => this.dynamic || !isRewritten(passer),
-    );
+    const { calls, callLast } = passBindings(body, variableNames(guards), isRewritten, this.dynamic);
     const request = ({ atom: called, adornment, through }: Call): Atom => {
       const magic = this.magicAtom(called, adornment);
       const isTautology = guards.some((guard) => printAtom(guard) === printAtom(magic));

@@ -29,12 +29,14 @@ export interface Passing {
 /**
  * The order of Alviano, Faber, Greco and Leone: next comes the positive atom with the most bound arguments, and
  * it binds its variables only if it has one. A term that is built from variables never counts as bound, so
- * magic atoms hold no new values. `passes` says which atoms may bind at all.
+ * magic atoms hold no new values. A tie goes to an atom that is not rewritten, as it needs no magic rule.
+ * Unless bindings are `dynamic`, only those bind at all.
  */
 export function passBindings(
   body: readonly Literal[],
   given: readonly string[],
-  passes: (atom: Atom) => boolean,
+  isRewritten: (atom: Atom) => boolean,
+  dynamic: boolean,
 ): Passing {
   /** For each bound variable, the literals that it comes through. */
   const sources = new Map<string, readonly Literal[]>(given.map((name) => [name, []]));
@@ -71,7 +73,8 @@ export function passBindings(
     if (waiting.length === 0) return { calls, callLast: callOf };
     const scores = waiting.map(({ atom }) => {
       const count = atom.args.filter(isBound).length;
-      return passes(atom) ? count : -1;
+      if (!isRewritten(atom)) return count > 0 ? count + 0.5 : 0;
+      return dynamic ? count : -1;
     });
     const best = scores.reduce((found, score, index) => (score > scores[found]! ? index : found), 0);
     const [literal] = waiting.splice(best, 1);
