@@ -23,6 +23,7 @@ import { DERIVATIONS_SHOWN, Tracer } from './support';
 
 /** With more changes than this in its pieces, a repair is shown only by those of the rows that the answer reads. */
 const CHANGES_SHOWN_IN_FULL = 24;
+const ROWS_SPARED = 100;
 
 /** The rows that change in a repair where the answer holds, and in one where it fails. */
 interface Witnesses {
@@ -130,11 +131,16 @@ async function changesWhere(
   holds: boolean,
 ): Promise<number[] | undefined> {
   const rowsOfAims = aims.map(({ part }) => [...part.pieces].flatMap(({ rows }) => rows));
-  const programs = aims.map(({ writer, goal }, index) => {
+  const programs = aims.map(({ writer, goal, part }, index) => {
     // A wish, unlike a constraint, never makes a dearer repair the cheapest.
     const missed = holds ? `not ${goal}` : goal;
     writer.penalize(missed, 1, WISH_LEVEL);
     writer.show(-1, missed);
+    // In a large piece, only changes to the rows that are read will be shown, so they had better be few.
+    if (holds && rowsOfAims[index]!.length > CHANGES_SHOWN_IN_FULL) {
+      for (const row of part.rows.slice(0, ROWS_SPARED))
+        writer.penalize(writer.changed(row), 1, WISH_LEVEL - 1);
+    }
     rowsOfAims[index]!.forEach((row, place) => writer.show(place, writer.changed(row)));
     return writer.text();
   });

@@ -15,7 +15,9 @@ import type { LocalSession } from '../tables/local-session';
 import { changesOf, rowsOfAtoms } from './rows';
 
 /** The repairs of one piece are counted one by one, so past this many the count is out of reach. */
-export const MAX_COUNTED_PER_PIECE = 100_000;
+const MAX_COUNTED_PER_PIECE = 100_000;
+/** Each repair of a large piece takes longer, so this bounds their number times its rows. */
+const MAX_COUNTED_ROWS = 20_000_000;
 const PIECES_SHOWN = 20;
 const CHOICES_SHOWN = 5;
 
@@ -137,14 +139,16 @@ async function countEach(run: Run, space: RepairSpace, pieces: readonly Piece[])
     [...byShape].sort(([left], [right]) => right.length - left.length),
     async ([shape, indices]) => {
       if (outOfReach && indices[0]! >= PIECES_SHOWN) return;
-      const project = pieces[indices[0]!]!.residue !== undefined;
+      const { residue, rows } = pieces[indices[0]!]!;
+      const project = residue !== undefined;
+      const most = Math.min(MAX_COUNTED_PER_PIECE, Math.ceil(MAX_COUNTED_ROWS / rows.length));
       const { length } = await run.solve({
         program: joinedPrograms([shape]),
         mode: 'models',
-        limit: MAX_COUNTED_PER_PIECE + 1,
+        limit: most + 1,
         project,
       });
-      if (length > MAX_COUNTED_PER_PIECE) outOfReach = true;
+      if (length > most) outOfReach = true;
       else for (const index of indices) counts[index] = length;
     },
   );

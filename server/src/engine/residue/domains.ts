@@ -3,7 +3,7 @@ import { predicateKey } from '../../analysis/program';
 import { type Value, valueOfTerm } from '../../analysis/value';
 import type { Span } from '../../syntax/source';
 import type { Rule, Term } from '../../syntax/tree';
-import { type TreeNode, visit } from '../../syntax/walk';
+import { childrenOf, type TreeNode, visit } from '../../syntax/walk';
 import type { ColumnType } from '../sql/expressions';
 
 /** Columns, variables and constants whose values flow into each other. */
@@ -15,6 +15,8 @@ export class Domain {
   calculated?: Span;
   /** Where the solver first makes numbers for it. */
   computed?: Span;
+  /** Where its numbers first matter as integers, and not only as multiples of some unit. */
+  integral?: Span;
   origin: ColumnType['origin'];
   private mergedInto?: Domain;
 
@@ -32,6 +34,7 @@ export class Domain {
     large.ordered ??= small.ordered;
     large.calculated ??= small.calculated;
     large.computed ??= small.computed;
+    large.integral ??= small.integral;
     large.origin ??= small.origin;
     small.values = [];
     small.mergedInto = large;
@@ -70,8 +73,15 @@ export class Domains {
 
   private note(node: TreeNode, rule: number): void {
     const of = (term: Term): Domain => this.register(term, rule);
-    const calculate = (terms: readonly Term[]): void =>
-      terms.forEach((term) => (of(term).calculated ??= node.span));
+    const calculate = (terms: readonly Term[], results: readonly Term[], additive: boolean): void => {
+      for (const term of terms) of(term).calculated ??= node.span;
+      for (const term of results) of(term).computed ??= node.span;
+      const all = [...terms, ...results];
+      for (const term of all) {
+        if (additive) of(term).merge(of(all[0]!));
+        else of(term).integral ??= node.span;
+      }
+    };
     switch (node.kind) {
       case 'atom':
         node.args.forEach((arg, column) => of(arg).merge(this.ofColumn(predicateKey(node), column)));
@@ -81,29 +91,21 @@ export class Domains {
         if (node.operator !== '=' && node.operator !== '!=') of(node.left).ordered ??= node.span;
         break;
       case 'arithmetic':
+        calculate([node.left, node.right], [node], node.operator === '+' || node.operator === '-');
+        break;
       case 'minus':
+        calculate([node.operand], [node], true);
+        break;
       case 'range':
-        of(node).computed ??= node.span;
-        calculate(
-          node.kind === 'minus'
-            ? [node.operand]
-            : node.kind === 'range'
-              ? [node.from, node.to]
-              : [node.left, node.right],
-        );
+        calculate([node.from, node.to], [node], false);
         break;
       case 'function':
       case 'list':
-        for (const part of node.kind === 'list' && node.tail
-          ? [...node.items, node.tail]
-          : node.kind === 'list'
-            ? node.items
-            : node.args) {
-          of(part).merge(this.nested);
-        }
+        for (const part of childrenOf(node) as Term[]) of(part).merge(this.nested);
+        this.nested.root.integral ??= node.span;
         break;
       case 'builtin':
-        if (NUMERIC_BUILTINS.has(node.name)) calculate(node.args);
+        if (NUMERIC_BUILTINS.has(node.name)) calculate(node.args, [], false);
         else for (const arg of node.args) of(arg).merge(this.nested);
         break;
       case 'choice':
@@ -117,8 +119,8 @@ export class Domains {
           for (const term of [...firsts, ...guards]) all.merge(of(term));
           all.root.ordered ??= node.span;
         } else {
-          for (const guard of guards) of(guard).computed ??= node.span;
-          if (node.kind === 'aggregate' && node.function !== 'count') calculate(firsts);
+          const counts = node.kind === 'choice' || node.function === 'count';
+          calculate(counts ? [] : firsts, guards, !counts && node.function === 'sum');
         }
         break;
       }

@@ -2,8 +2,12 @@
 // where N keeps the order, so none of the user's text reaches it.
 import {
   compareValues,
+  fromScaled,
   isNumeral,
   numeral,
+  type Numeral,
+  scaleOf,
+  toScaled,
   shortestDigits,
   termOfValue,
   type Value,
@@ -21,15 +25,18 @@ import { mapTerms } from '../../syntax/walk';
 import { TypeClash } from '../sql/expressions';
 import type { Domain } from './domains';
 
-const isWide = (value: Value): boolean =>
-  isNumeral(value) &&
-  (shortestDigits(value).includes('.') || Math.abs(Number(value.digits)) > LARGEST_INTEGER);
+const fitsSolver = (value: Numeral, scale: number): boolean => {
+  const shortest = numeral(shortestDigits(value));
+  return scaleOf(shortest) <= scale && Math.abs(Number(toScaled(shortest, scale))) <= LARGEST_INTEGER;
+};
 
 interface Treatment {
   /** Numbers and text meet here, so text that spells a number is that number. */
   readonly mixes: boolean;
   /** Its numbers are only compared, and some are too wide, so all go by rank. */
   readonly ranks: boolean;
+  /** Its decimals are only added up, so they go as integers, with the point moved this many places. */
+  readonly scale: number;
   readonly hasNull: boolean;
 }
 
@@ -61,7 +68,8 @@ export class Numbering {
     const treatment = this.treatments.get(domain)!;
     const value = asMet(written, treatment);
     if (value === null) return symbol('null');
-    if (isNumeral(value) && !treatment.ranks) return integer(Number(value.digits));
+    if (isNumeral(value) && !treatment.ranks)
+      return integer(toScaled(numeral(shortestDigits(value)), treatment.scale));
     const args = [integer(this.ranks.get(valueKey(value))!)];
     return { kind: 'function', name: isNumeral(value) ? 'w' : 't', args, span: GENERATED };
   }
@@ -72,7 +80,9 @@ export class Numbering {
   }
 
   /** A compound term comes back as its text. */
-  valueOf(shown: Term): Value {
+  valueOf(shown: Term, domain: Domain): Value {
+    const scale = this.treatments.get(domain)?.scale ?? 0;
+    if (shown.kind === 'number') return numeral(shortestDigits(fromScaled(BigInt(shown.text), scale)));
     const rankedValue = (term: Term): Value | undefined =>
       term.kind === 'function' && /^[tw]$/.test(term.name)
         ? this.ranked[Number(printTerm(term.args[0]!))]
@@ -95,20 +105,24 @@ function asMet(value: Value, { mixes }: Pick<Treatment, 'mixes'>): Value {
   return mixes && typeof value === 'string' && NUMERAL.test(value) ? numeral(value) : value;
 }
 
-function treatmentOf({ values, ordered, calculated, computed, origin }: Domain): Treatment {
+function treatmentOf({ values, ordered, calculated, computed, integral, origin }: Domain): Treatment {
   const hasText = values.some((value) => typeof value === 'string');
   const mixes = hasText && (computed !== undefined || values.some(isNumeral));
   if (hasText && calculated) throw new TypeClash('used in arithmetic', origin, calculated);
   if (mixes && ordered) throw new TypeClash('put in order with numbers', origin, ordered);
-  const wide = values.map((value) => asMet(value, { mixes })).find(isWide);
-  const span = calculated ?? computed;
-  if (isNumeral(wide) && span) {
+  const numbers = values.map((value) => asMet(value, { mixes })).filter(isNumeral);
+  const arithmetic = calculated ?? computed;
+  const digitsAfterPoint = (most: number, value: Numeral): number =>
+    Math.max(most, scaleOf(numeral(shortestDigits(value))));
+  const scale = arithmetic && !integral ? numbers.reduce(digitsAfterPoint, 0) : 0;
+  const wide = numbers.find((value) => !fitsSolver(value, scale));
+  if (wide && arithmetic) {
     throw new UserError(
       'integer-overflow',
-      `This needs the solver, whose numbers are integers of 32 bits, and so cannot take ${wide.digits}. ` +
+      `This needs the solver, which has numbers of 32 bits and can only add and subtract decimals, and so cannot take ${wide.digits}. ` +
         'An SQL query can count and add up any numbers.',
-      span,
+      integral ?? arithmetic,
     );
   }
-  return { mixes, ranks: wide !== undefined, hasNull: values.includes(null) };
+  return { mixes, scale, ranks: wide !== undefined, hasNull: values.includes(null) };
 }

@@ -57,7 +57,11 @@ export async function residueOf(grounder: Grounder, selection: Selection, goal?:
 
   const domains = new Domains(rules);
   for (const penalty of selection.penalties) {
-    for (const column of [0, 1]) domains.ofColumn(predicateKey(penalty), column).calculated ??= penalty.span;
+    for (const column of [0, 1]) {
+      const domain = domains.ofColumn(predicateKey(penalty), column);
+      domain.calculated ??= penalty.span;
+      domain.integral ??= penalty.span;
+    }
   }
   const inputs: Input[] = [];
   for (const read of new Map(atomsOf(rules).map((found) => [predicateKey(found), found])).values()) {
@@ -100,7 +104,11 @@ export async function residueOf(grounder: Grounder, selection: Selection, goal?:
     goalName: goal ? nameOf(predicateKey(goal)) : '',
     valuesOf(shown) {
       const term = parseShownTerm(shown);
-      return term.kind === 'function' ? term.args.map((arg) => numbering.valueOf(arg)) : [];
+      return term.kind === 'function'
+        ? term.args.map((arg, column) =>
+            numbering.valueOf(arg, domains.ofColumn(predicateKey(goal!), column)),
+          )
+        : [];
     },
   };
 }
