@@ -14,12 +14,7 @@ import { programOf } from '../support/engine';
 import { ask, normalSets, PIGEONS, setsOf, withRun } from '../support/plain';
 import { Random, seeds } from '../support/random';
 import { scratchFolder } from '../support/scratch';
-import {
-  bruteForceAnswers,
-  bruteForceAnswerSets,
-  programText,
-  randomProgram,
-} from '../support/stable-models';
+import { randomCase } from '../support/stable-models';
 
 function explain(text: string, ...values: Value[]) {
   const program = valid(text);
@@ -28,17 +23,14 @@ function explain(text: string, ...values: Value[]) {
 
 test('answer sets, answers and bounds agree with brute force', async () => {
   const statuses = new Set<string>();
-  for (const seed of seeds(400)) {
-    const program = randomProgram(new Random(`plain ${seed}`), {
+  for (const seed of seeds(250)) {
+    const { text, models, expected } = randomCase(new Random(`plain ${seed}`), {
       computing: seed % 2 === 0,
       constraining: true,
     });
-    const models = bruteForceAnswerSets(program);
-    if (!models) continue;
-    const text = programText(program);
     const label = `seed ${seed}\n${text}`;
     assert.deepEqual(await setsOf(text), normalSets(models), label);
-    const expected = bruteForceAnswers(program, models);
+
     const { status, rows, inconsistency } = await ask(text);
     assert.deepEqual([status, rows], [models.length > 0 ? 'exact' : 'inconsistent', expected], label);
     assert.equal(Boolean(inconsistency?.blamed.length), models.length === 0, label);

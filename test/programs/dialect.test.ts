@@ -2,9 +2,8 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { describe, test } from 'node:test';
-import type { Program } from '../../server/src/analysis/program';
 import { answerSets } from '../../server/src/engine/plain/answer-sets';
-import { clingoPrinter } from '../../server/src/programs/clingo/readable';
+import { printForClingo } from '../../server/src/programs/clingo/readable';
 import { parseShownTerm, shownText } from '../../server/src/programs/clingo/shown';
 import type { UserError } from '../../server/src/syntax/diagnostic';
 import { printTerm } from '../../server/src/syntax/print';
@@ -210,12 +209,6 @@ describe('answer sets', () => {
   }
 });
 
-function printForClingo(program: Program): string {
-  const printer = clingoPrinter(program);
-  const statements = [...program.rules, ...program.weakConstraints].map(printer.statement);
-  return [...statements, ...(program.queries as Query[]).map(printer.query), printer.support()].join('\n');
-}
-
 const hasClingo = spawnSync('clingo', ['--version']).status === 0;
 const skip = !hasClingo && !process.env.CI && 'needs clingo (Debian: gringo)';
 
@@ -250,7 +243,7 @@ test('a program that needs no emulation reads as one written for clingo', () => 
     '#show answer/1.',
     '',
   ];
-  assert.equal(printForClingo(program), lines.join('\n'));
+  assert.equal(printForClingo(program, program.queries as Query[]), lines.join('\n'));
 });
 
 test('shown terms come back as they were written', () => {

@@ -8,12 +8,7 @@ import type { Query } from '../../server/src/syntax/tree';
 import { valid } from '../support/analyzed';
 import { ask } from '../support/plain';
 import { Random, seeds } from '../support/random';
-import {
-  bruteForceAnswers,
-  bruteForceAnswerSets,
-  programText,
-  randomProgram,
-} from '../support/stable-models';
+import { randomCase } from '../support/stable-models';
 
 function rewrite(text: string) {
   const program = valid(text);
@@ -151,12 +146,8 @@ test('query applies the rewriting by itself to a bound query', async () => {
 
 test('magic programs keep the answers of random stratified disjunctive programs', async () => {
   let inDoubt = 0;
-  for (const seed of seeds(600)) {
-    const program = randomProgram(new Random(seed), { computing: seed % 3 === 0 });
-    const models = bruteForceAnswerSets(program);
-    if (!models) continue;
-    const expected = bruteForceAnswers(program, models);
-    const text = programText(program);
+  for (const seed of seeds(300)) {
+    const { text, expected } = randomCase(new Random(seed), { computing: seed % 3 === 0 });
     // Through its text, to see that the result is a safe program too.
     const { rules, query } = rewritten(text);
     const magic = ['#maxint = 3.', ...[...rules, query].map(printStatement)].join('\n');
@@ -168,5 +159,5 @@ test('magic programs keep the answers of random stratified disjunctive programs'
     assert.deepEqual((await ask(text, { route: 'magic' })).rows, expected, `seed ${seed}\n${text}`);
     if (expected.brave.length > expected.cautious.length) inDoubt++;
   }
-  assert.ok(inDoubt > 20, `only ${inDoubt} programs had an answer in doubt`);
+  assert.ok(inDoubt > 40, `only ${inDoubt} programs had an answer in doubt`);
 });

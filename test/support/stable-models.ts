@@ -23,12 +23,12 @@ interface Rule {
   readonly cost?: { weight: number; level: number };
 }
 
-export interface RandomProgram {
+interface RandomProgram {
   readonly rules: readonly Rule[];
-  readonly query: readonly Literal[];
+  readonly queries: readonly (readonly Literal[])[];
 }
 
-export interface Features {
+interface Features {
   /** Aggregates and arithmetic. */
   readonly computing?: boolean;
   /** Constraints of both kinds, strong negation, and cycles through negation. */
@@ -36,9 +36,9 @@ export interface Features {
 }
 
 const DOMAIN = [1, 2, 3];
-const MOST_ATOMS = 13;
+const MOST_ATOMS = 11;
 
-export function randomProgram(random: Random, { computing, constraining }: Features): RandomProgram {
+function randomProgram(random: Random, { computing, constraining }: Features): RandomProgram {
   const stored = [
     { name: 'e', arity: 2, stratum: -1 },
     { name: 'd', arity: 1, stratum: -1 },
@@ -114,10 +114,13 @@ export function randomProgram(random: Random, { computing, constraining }: Featu
       })),
     );
   }
-  const single: Literal[] = [
-    { kind: 'atom', atom: atomOf(random.pick(derived), ['X', 'Y'], 0.5), negated: false },
+  const single = (): Literal[] => [
+    { kind: 'atom', atom: atomOf(random.pick(derived), ['X', 'Y'], 0.6), negated: false },
   ];
-  return { rules, query: random.chance(0.6) ? single : bodyFor(3, 0.5).body };
+  return {
+    rules,
+    queries: random.several(10, 10, () => (random.chance(0.6) ? single() : bodyFor(3, 0.5).body)),
+  };
 }
 
 const atomText = ({ predicate, args }: Atom, binding: Binding = {}) =>
@@ -132,7 +135,7 @@ function literalText(literal: Literal): string {
   return literal.negated ? `not ${text}` : text;
 }
 
-export function programText({ rules, query }: RandomProgram): string {
+function programText({ rules }: RandomProgram, query: readonly Literal[]): string {
   const lines = rules.map(({ head, body, cost }) => {
     const conditions = body.map(literalText).join(', ');
     if (cost) return `:~ ${conditions}. [${cost.weight}:${cost.level}]`;
@@ -191,7 +194,7 @@ function subsetsOf<Item>(items: readonly Item[]): Item[][] {
 }
 
 /** The optimal answer sets; undefined if there are too many atoms to try every subset. */
-export function bruteForceAnswerSets({ rules }: RandomProgram): Set<string>[] | undefined {
+function bruteForceAnswerSets({ rules }: RandomProgram): Set<string>[] | undefined {
   const isPositive = (literal: Literal) => literal.kind === 'atom' && !literal.negated;
   const isFixed = (literal: Literal) => literal.kind === 'compare' || literal.kind === 'sum';
   const instances = rules.flatMap(({ head, body, cost }) =>
@@ -246,7 +249,7 @@ export function bruteForceAnswerSets({ rules }: RandomProgram): Set<string>[] | 
 }
 
 /** Each answer is its values joined by commas. */
-export function bruteForceAnswers({ query }: RandomProgram, models: readonly ReadonlySet<string>[]) {
+function bruteForceAnswers(query: readonly Literal[], models: readonly ReadonlySet<string>[]) {
   const where = (quantifier: 'every' | 'some') =>
     bindingsOf(query)
       .filter((binding) =>
@@ -255,4 +258,23 @@ export function bruteForceAnswers({ query }: RandomProgram, models: readonly Rea
       .map((binding) => Object.values(binding).join())
       .sort();
   return { cautious: models.length > 0 ? where('every') : [], brave: where('some') };
+}
+
+/** Most random programs have one answer set, and most queries no answer, so the others are favoured. */
+export function randomCase(random: Random, features: Features) {
+  for (;;) {
+    const program = randomProgram(random, features);
+    const models = bruteForceAnswerSets(program);
+    if (!models || (models.length < 2 && random.chance(0.93))) continue;
+    const cases = program.queries.map((query) => ({
+      text: programText(program, query),
+      models,
+      expected: bruteForceAnswers(query, models),
+    }));
+    const inDoubt = cases.find(({ expected }) => expected.brave.length > expected.cautious.length);
+    return (
+      (random.chance(0.7) && inDoubt) ||
+      (cases.find(({ expected }) => expected.brave.length > 0) ?? cases[0]!)
+    );
+  }
 }
