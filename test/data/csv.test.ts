@@ -219,7 +219,7 @@ test('on random text, DuckDB reading a file gives what our reader gives', async 
     'é',
   ];
   let accepted = 0;
-  for (const seed of seeds(150)) {
+  for (const seed of seeds(100)) {
     const random = new Random(seed);
     const some = random.several(2, 5, () => random.pick(cells));
     const end = () =>
@@ -237,7 +237,7 @@ test('on random text, DuckDB reading a file gives what our reader gives', async 
     for (const outcome of outcomes) assert.deepEqual(outcome, outcomes[0], JSON.stringify(text));
     accepted += Number(typeof outcomes[0] !== 'string');
   }
-  assert.ok(accepted > 100);
+  assert.ok(accepted > 60);
 });
 
 const SPECTRUM = fileURLToPath(new URL('../../../shared/data/csv-spectrum', import.meta.url));

@@ -8,6 +8,7 @@ import { after, before, describe, test } from 'node:test';
 import { analyze } from '../../server/src/analysis/analyze';
 import { readDocuments } from '../../server/src/analysis/documents';
 import { printValue } from '../../server/src/analysis/value';
+import { Connections } from '../../server/src/data/connections';
 import { readHeaders } from '../../server/src/data/headers';
 import { openSnapshot } from '../../server/src/data/postgres/snapshot';
 import { valueOfCell } from '../../server/src/data/sql';
@@ -77,6 +78,15 @@ describe('PostgreSQL', { skip: skipWithoutPostgres }, () => {
       await snapshot.close();
       await server.run('DELETE FROM keyed WHERE id = 3');
     }
+  });
+
+  test('tables that are loaded together are from one moment', async () => {
+    const connections = new Connections();
+    const count = async (given: DataAccess) => (await read('#table keyed from db.', given)).rows.length;
+    assert.equal(await count({ ...access, connections }), 2);
+    await server.run("INSERT INTO keyed VALUES (3, 'late')");
+    assert.deepEqual([await count({ ...access, connections }), await count(access)], [2, 3]);
+    await Promise.all([connections.close(), server.run('DELETE FROM keyed WHERE id = 3')]);
   });
 
   test('a snapshot declines what only loading can give', async () => {

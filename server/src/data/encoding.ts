@@ -20,7 +20,7 @@ const MARKS = [
 
 const NOT_TEXT = [
   [/^PK\W{2}/, 'a ZIP archive or a workbook; save the sheet as CSV'],
-  [/^\xd0\xcf\x11\xe0/, 'a workbook; save the sheet as CSV'],
+  [/^\xd0\xcf.\xe0/, 'a workbook; save the sheet as CSV'],
   [/^SQLite format 3\0/, 'an SQLite database; name it in a #database'],
   [/^.\x8b/s, 'compressed; unpack it first'],
 ] as const;
@@ -146,7 +146,9 @@ export class FileDecoder {
     // Legacy text is hardly ever valid UTF-8 by chance, so a fair share of it shows a mixture.
     const invalid = text.match(/\uFFFD/g)!.length;
     const valid = text.match(/[^\0-\x7f\uFFFD]/g)?.length ?? 0;
-    const mixed = valid >= invalid * 3 || /[a-z][\xc0-\xff]|[\xc0-\xff][a-z]{2}/.test(text);
+    const accented = text.match(/[\xc0-\xff]/g)?.length ?? 0;
+    const mixed =
+      valid >= invalid * 3 || accented >= invalid || /[a-z][\xc0-\xff]|[\xc0-\xff][a-z]{2}/.test(text);
     if (this.encoding === undefined && !mixed) {
       this.encoding = guessCodePage(bytes);
       this.guessed = true;

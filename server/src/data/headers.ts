@@ -1,6 +1,7 @@
 // The names of the sources' columns, which the analysis needs before any row is loaded.
 import type { Program, Table } from '../analysis/program';
 import { UserError, type Diagnostic } from '../syntax/diagnostic';
+import { Connections } from './connections';
 import { isRemote } from './databases/location';
 import { withSource } from './open-source';
 import { pickColumns, requireDistinct } from './pick-columns';
@@ -39,25 +40,30 @@ export async function readHeaders(
   access: DataAccess & { readonly remote: boolean },
 ): Promise<Headers> {
   const result: Headers = { headers: new Map(), diagnostics: [] };
+  const connections = new Connections();
   const unreachable = new Set<string>();
-  for (const table of program.tables.values()) {
-    const { source } = table;
-    const database = source?.kind === 'database' ? source.database : undefined;
-    if (!source || (database && (unreachable.has(database.name) || (isRemote(database) && !access.remote))))
-      continue;
-    try {
-      result.headers.set(table.name, await headerOf(table, access));
-    } catch (error) {
-      if (!(error instanceof UserError) || error.code === 'password') throw error;
-      if (database && error.span === database.span) unreachable.add(database.name);
-      result.diagnostics.push({
-        code: error.code,
-        severity: 'error',
-        message: error.message,
-        span: error.span!,
-        replacement: error.replacement,
-      });
+  try {
+    for (const table of program.tables.values()) {
+      const { source } = table;
+      const database = source?.kind === 'database' ? source.database : undefined;
+      if (!source || (database && (unreachable.has(database.name) || (isRemote(database) && !access.remote))))
+        continue;
+      try {
+        result.headers.set(table.name, await headerOf(table, { ...access, connections }));
+      } catch (error) {
+        if (!(error instanceof UserError) || error.code === 'password') throw error;
+        if (database && error.span === database.span) unreachable.add(database.name);
+        result.diagnostics.push({
+          code: error.code,
+          severity: 'error',
+          message: error.message,
+          span: error.span!,
+          replacement: error.replacement,
+        });
+      }
     }
+  } finally {
+    await connections.close();
   }
   return result;
 }

@@ -1,5 +1,6 @@
 // Tables as SQL sees them, in the embedded DuckDB or in a PostgreSQL server.
 import type { Fact, Table } from '../analysis/program';
+import type { Connections } from './connections';
 
 /**
  * `integer` is BIGINT, `decimal` is DECIMAL(38, scale), and the others are text that orders by code point.
@@ -64,6 +65,8 @@ export interface Snapshot extends SqlConnection {
 }
 
 export interface DataAccess {
+  /** Without it, each table is read from its server in a transaction of its own. */
+  readonly connections?: Connections;
   /** Stops reading; the call then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
   /** Asked when neither the URL nor the environment gives a password. The URL it gets holds none. */

@@ -30,6 +30,8 @@ interface TypedColumn {
   readonly note?: string;
   /** What each cell becomes. Absent if a cast will do. */
   readonly values?: ReadonlyMap<string, Value>;
+  /** The cells are numerals but for a comma in place of the point. */
+  readonly decimalComma?: boolean;
 }
 
 const SAMPLE_ROWS = 500;
@@ -95,6 +97,18 @@ async function typeInMemory(input: TypingInput): Promise<TypedTable> {
   return { name, from: name, types, rowCount: rows.size, notes: notesOf(columns) };
 }
 
+const swappedMarks = (cell: string): string => `translate(${cell}, ',.', '.,')`;
+
+/** DuckDB's own cast from text to a wide decimal takes fifty times as long as this product of digits and a unit. */
+function castCell(cell: string, type: SqlType): string {
+  const name = sqlTypeName(type);
+  if (type.kind !== 'decimal') return `CAST(${cell} AS ${name})`;
+  const text = `CAST(${cell} AS TEXT)`;
+  const units = Array.from({ length: type.scale + 1 }, (_, places) => `CAST('1e-${places}' AS ${name})`);
+  const unit = `[${units.join()}][length(split_part(${text}, '.', 2)) + 1]`;
+  return `coalesce(CAST(TRY_CAST(replace(${text}, '.', '') AS BIGINT) * ${unit} AS ${name}), CAST(${text} AS ${name}))`;
+}
+
 /** Settles the common columns in SQL: plain numerals, and text that shows itself early. */
 async function typeLargeColumn(input: TypingInput, column: number, sample: string[]): Promise<TypedColumn> {
   const { store, added } = input;
@@ -121,11 +135,16 @@ async function typeLargeColumn(input: TypingInput, column: number, sample: strin
     : rule.delimiter !== ';' || !marked.every(readsTwoWays);
   const addsText = added.some((row) => typeof row[column] === 'string');
   if (rule.declared !== 'date' && !addsText && !showsText) {
-    const summary = await summarizeNumerals(database, table!, cell);
+    const decimalComma =
+      (rule.decimal ?? (rule.delimiter === ';' ? ',' : '.')) === ',' &&
+      sample.some((text) => text.includes(','));
+    const summary = await summarizeNumerals(database, table!, decimalComma ? swappedMarks(cell) : cell);
     const { kind, scale } = summary ? typeOfSummary(summary) : { kind: 'mixed', scale: 0 };
     if (kind === 'null' || kind === 'integer') return cast(summary!);
-    if (kind === 'decimal' && scale > 0 && pointIsDecimal && rule.declared !== 'integer')
-      return cast(summary!);
+    if (kind === 'decimal' && scale > 0 && (pointIsDecimal || decimalComma) && rule.declared !== 'integer') {
+      const typed = cast(summary!);
+      if (isNumeric(typed.type)) return { ...typed, decimalComma };
+    }
   }
   const distinct = await database.rows(`SELECT ${cell} FROM ${table} GROUP BY ALL ORDER BY min(rowid)`);
   const typed = await typeByCells(input, column, distinct.flat());
@@ -155,8 +174,8 @@ async function typedRows(
   const types = columns.map(({ type }) => type);
   const cells: string[] = [];
   let from = `${store.table} AS stored`;
-  for (const [column, { type, values }] of columns.entries()) {
-    let cell = `stored.c${column}`;
+  for (const [column, { type, values, decimalComma }] of columns.entries()) {
+    let cell = decimalComma ? swappedMarks(`stored.c${column}`) : `stored.c${column}`;
     if (values) {
       const name = store.database.freshName('spellings');
       const rows = [...values].map(([text, value]) => [text, cellOfValue(value, type)]);
@@ -166,7 +185,7 @@ async function typedRows(
       from += ` LEFT JOIN ${name} ON ${name}.written = regexp_replace(CAST(${cell} AS TEXT), '^\\x{FEFF}', '')`;
       cell = `${name}.meant`;
     }
-    cells.push(`CAST(${cell} AS ${sqlTypeName(type)}) AS c${column}`);
+    cells.push(`${castCell(cell, type)} AS c${column}`);
   }
   const select = `SELECT stored.rowid AS rid, ${cells.join()} FROM ${from}`;
   if (added.length === 0) return select;

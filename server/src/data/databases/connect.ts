@@ -46,7 +46,9 @@ export async function withDatabase<Result>(
   const useAndClose = (reader: DatabaseReader): Promise<Result> => use(reader).finally(() => reader.close());
   if (serverUrl(database)) {
     const { openPostgres } = await import('../postgres/reader');
-    return useAndClose(await openPostgres(database, access, login));
+    const connect = (): Promise<DatabaseReader> => openPostgres(database, access, login);
+    const key = JSON.stringify([database.location, login?.user]);
+    return access.connections ? access.connections.use(key, connect, use) : useAndClose(await connect());
   }
   const path = localPath(database)!;
   const open = await fileOpener(database, path);

@@ -1,7 +1,7 @@
 // JSON and JSON Lines: an array of objects, or objects one after another. `JSON.parse` would round numbers,
 // so it only checks each object, whose cells are then taken from the text.
 import { countLineEnds } from '../encoding';
-import { unreadable } from '../file-access';
+import { fileVersion, unreadable } from '../file-access';
 import type { Source } from '../source';
 import { KindTally, type CellKind } from '../values/kind-tally';
 import type { FileOptions } from './options';
@@ -80,16 +80,19 @@ async function* objectsOf(file: TextFile): AsyncIterable<JsonObject[]> {
 const stringOf = (quoted: string): string =>
   quoted.includes('\\') ? JSON.parse(quoted) : quoted.slice(1, -1);
 
-/** Each member's name with the text of its value. */
-function membersOf({ text, line }: JsonObject, path: string): Map<string, string> {
+function namesOf({ text, line }: JsonObject, path: string): string[] {
   try {
-    JSON.parse(text);
+    return Object.keys(JSON.parse(text));
   } catch (error) {
     const { message } = error as Error;
     const before = text.slice(0, Number(/position (\d+)/.exec(message)?.[1] ?? 0));
     const cause = message.replace(/ in JSON at .*|, (\.\.\.)?".*/s, '');
     throw unreadable(`${path}:${line + countLineEnds(before)}: this is not valid JSON: ${cause}.`);
   }
+}
+
+/** Each member's name with the text of its value. The object must be valid. */
+function membersOf({ text, line }: JsonObject, path: string): Map<string, string> {
   const members = new Map<string, string>();
   for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at)) {
     const nameEnd = endOfString(text, at);
@@ -98,7 +101,7 @@ function membersOf({ text, line }: JsonObject, path: string): Map<string, string
     while (': \t\r\n'.includes(text[start]!)) start++;
     if (text[start] === '"') at = endOfString(text, start);
     else if ('{['.includes(text[start]!)) at = endOfNested(text, start);
-    else for (at = start; !',} \t\r\n'.includes(text[at]!);) at++;
+    else for (at = start; at < text.length && !',} \t\r\n'.includes(text[at]!);) at++;
     if (members.has(name))
       throw unreadable(`${path}:${line}: this object has two members named ${JSON.stringify(name)}.`);
     members.set(name, text.slice(start, at));
@@ -112,16 +115,31 @@ function cellOf(json: string): [string, CellKind] {
   return [json.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1'), 'text'];
 }
 
+const checkedFiles = new Map<string, { version: string; names: Set<string> }>();
+
+/** Checks the whole file, since a member may first appear in the last object. */
+async function memberNames(file: TextFile, { encoding }: FileOptions): Promise<Set<string>> {
+  const version = `${encoding} ${fileVersion(file.path)}`;
+  const checked = checkedFiles.get(file.path);
+  if (checked?.version === version) return checked.names;
+  const names = new Set<string>();
+  for await (const objects of objectsOf(file)) {
+    for (const object of objects) {
+      // `JSON.parse` lists names that are numbers first, so it only tells whether there is a new one.
+      if (namesOf(object, file.path).every((name) => names.has(name))) continue;
+      for (const name of membersOf(object, file.path).keys()) names.add(name);
+    }
+  }
+  checkedFiles.set(file.path, { version, names });
+  return names;
+}
+
 export async function openJson(
   file: TextFile,
   options: FileOptions,
   wanted: readonly string[],
 ): Promise<Source> {
-  // A member may first appear in the last object.
-  const names = new Set<string>();
-  for await (const objects of objectsOf(file)) {
-    for (const object of objects) for (const name of membersOf(object, file.path).keys()) names.add(name);
-  }
+  const names = await memberNames(file, options);
   const headers = names.size > 0 ? [...names] : wanted;
   if (headers.length === 0) throw unreadable(`${file.path} is empty, so the table must list its columns.`);
   return {

@@ -5,7 +5,7 @@ import { unreadable } from '../file-access';
 
 const CHUNK_BYTES = 256 * 1024;
 
-export const MAX_ROW_MEGABYTES = 16;
+const MAX_ROW_MEGABYTES = 16;
 
 export interface Chunk<Content> {
   readonly content: Content;

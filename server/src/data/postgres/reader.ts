@@ -30,6 +30,7 @@ export async function openPostgres(
             await store.add(rows);
             more = rows.length === BATCH_ROWS;
           }
+          await session.query('CLOSE loading');
           return {
             readings: columns.map(({ kind }) => (kind === 'text' || kind === 'date' ? 'text' : 'number')),
           };
