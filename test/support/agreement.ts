@@ -5,7 +5,7 @@ import type { Program } from '../../server/src/analysis/program';
 import type { Engine } from '../../server/src/engine/engine';
 import type { Changes } from '../../server/src/engine/results';
 import { answersOf, changesOf, factOf, programOf, rowsOf, valueOf } from './engine';
-import { type Datum, Oracle, type Repair, sorted } from './oracle';
+import { type Datum, Oracle, type Repair, sorted, type World } from './oracle';
 import { shrink } from './random-database';
 
 export type Aspect = (engine: Engine, program: Program, oracle: Oracle) => Promise<void>;
@@ -112,12 +112,16 @@ export const explanations: Aspect = async (engine, program, oracle) => {
         [failsIn, false],
       ] as const) {
         if (!changes) continue;
-        const witnessed = oracle.worlds.some(
-          (world) => makes(world.repair, changes) && contains(oracle.answersIn(world, index), row) === holds,
-        );
+        const claim = `${what}: it ${holds ? 'holds' : 'fails'} with ${JSON.stringify(changesOf(changes))}`;
+        const bearsOut = (world: World) => contains(oracle.answersIn(world, index), row) === holds;
         assert.ok(
-          witnessed,
-          `${what}: it ${holds ? 'holds' : 'fails'} in no repair with ${JSON.stringify(changesOf(changes))}`,
+          oracle.worlds.some((world) => makes(world.repair, changes) && bearsOut(world)),
+          `${claim} in no repair`,
+        );
+        const alone = oracle.worldsAfter(changesOf(changes));
+        assert.ok(
+          alone.length === 0 || alone.some(bearsOut),
+          `${claim} only through changes that are not shown`,
         );
       }
       for (const supporting of support.flat()) {

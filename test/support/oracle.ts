@@ -108,6 +108,14 @@ export class Oracle {
     return this.bindingsIn(facts, query.body).map((binding) => Object.values(binding));
   }
 
+  /** The worlds that just these changes lead to, whether or not they make a repair. */
+  worldsAfter(changes: Omit<Repair, 'rows'>): World[] {
+    const deleted = new Set(changes.delete.map(keyOf));
+    const rows = [...this.stored.filter((row) => !deleted.has(keyOf(row))), ...changes.insert];
+    const rules = this.reading.rules.filter(({ head }) => head.length > 0);
+    return answerSets(rules, rows, this.knowledge).map((facts) => ({ repair: { ...changes, rows }, facts }));
+  }
+
   /** The rows that are in every repair, sorted. */
   certainRows(): Fact[] {
     return inAllAndInSome(this.repairs.map(({ rows }) => rows)).cautious;
