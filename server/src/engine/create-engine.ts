@@ -1,5 +1,6 @@
 // The engine's front door. It picks the route for each call, and owns the database and the solver.
 import type { Program } from '../analysis/program';
+import { Connections } from '../data/connections';
 import { LocalDatabase } from '../data/duckdb';
 import { createSolver } from '../solver/clingo';
 import { UserError } from '../syntax/diagnostic';
@@ -51,8 +52,9 @@ export function createEngine(changes: Partial<Tuning> = {}): Engine {
     // The rows of a repaired database can be read until now.
     await lastSession?.store.release();
     await cache.trim();
+    const connections = new Connections();
     const session = (lastSession = new LocalSession(
-      { database, cache, tuning, integrationOf },
+      { database, cache, connections, tuning, integrationOf },
       program,
       run,
     ));
@@ -64,6 +66,7 @@ export function createEngine(changes: Partial<Tuning> = {}): Engine {
       throw error instanceof TypeClash ? await withColumn(session, error) : error;
     } finally {
       run.signal.removeEventListener('abort', interrupt);
+      await connections.close();
     }
   }
 

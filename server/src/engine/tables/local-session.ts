@@ -1,6 +1,7 @@
 // Tables loaded into the embedded database, where they stay for as long as their sources do not change.
 import type { Program, Table } from '../../analysis/program';
 import type { Value } from '../../analysis/value';
+import type { Connections } from '../../data/connections';
 import type { LocalDatabase } from '../../data/duckdb';
 import { loadTable, sourceVersion } from '../../data/load';
 import type { LoadedTable } from '../../data/tables';
@@ -22,6 +23,7 @@ export interface Integration {
 export interface Workshop {
   readonly database: LocalDatabase;
   readonly cache: Cache;
+  readonly connections: Connections;
   readonly tuning: Tuning;
   integrationOf(session: LocalSession, table: Table): Integration;
 }
@@ -103,7 +105,11 @@ export class LocalSession implements Session {
       version,
       async () => {
         const mapped = await integration?.rows();
-        const access = { signal: run.signal, password: run.options.password };
+        const access = {
+          signal: run.signal,
+          password: run.options.password,
+          connections: workshop.connections,
+        };
         const value = await run.stage('load', () => loadTable(workshop.database, table, access, mapped));
         run.count('rows loaded', value.rowCount);
         if (table.source?.kind === 'database') run.count('rows fetched', value.rowCount + value.merged);
