@@ -5,7 +5,7 @@ import { test, type TestContext } from 'node:test';
 import sqlite from 'node-sqlite3-wasm';
 import { encodeString } from '../../server/src/syntax/strings';
 import { scratchFolder } from '../support/scratch';
-import { createDatabaseFile, readEveryWay, readTable } from '../support/tables';
+import { createDatabaseFile, programIn, readEveryWay, readTable } from '../support/tables';
 
 const SHOP = `CREATE TABLE "Order Line" ("Line ID" BIGINT, price DOUBLE, zip TEXT, note TEXT);
   INSERT INTO "Order Line" VALUES (9007199254740993, 0.1, '007', 'it''s'), (2, 1e-7, '12', ''), (3, NULL, NULL, NULL);`;
@@ -67,6 +67,28 @@ for (const kind of ['sqlite', 'duckdb']) {
     assert.deepEqual(contents(), before);
   });
 }
+
+for (const kind of ['sqlite', 'duckdb']) {
+  test(`${kind}: a query that never ends can be cancelled`, { timeout: 60_000 }, async (t) => {
+    const { folder } = await shop(t, kind);
+    const sql = 'WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n';
+    const text = `#database shop = "shop.${kind}". #table t from shop "${sql}".`;
+    await programIn(folder, text);
+    await assert.rejects(readTable(folder, text, undefined, { signal: AbortSignal.timeout(1000) }), {
+      name: 'TimeoutError',
+    });
+  });
+}
+
+test('SQLite: a long result is whole, and an error in it is reported', async (t) => {
+  const { select } = await shop(t, 'sqlite');
+  const numbers = 'WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 10000)';
+  assert.equal((await select(`${numbers} SELECT i FROM n`)).rows.length, 10_000);
+  await assert.rejects(select(`${numbers} SELECT json(iif(i = 7000, 'x', i)) FROM n`), {
+    code: 'source-unreadable',
+    message: /malformed JSON/,
+  });
+});
 
 test('an error halfway through a result is never a shorter table', async (t) => {
   const { select } = await shop(t, 'duckdb');

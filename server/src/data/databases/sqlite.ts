@@ -8,12 +8,11 @@ import { unreadable } from '../file-access';
 import { linkOrCopy } from '../files/literal-path';
 import { createScratchFolder, removeScratchFolder } from '../scratch';
 import type { Source } from '../source';
-import { columnNames, quoteName, type TextRow } from '../sql';
+import { columnNames, quoteName } from '../sql';
 import type { DataAccess } from '../tables';
 import { KindTally } from '../values/kind-tally';
 import { matchTable, ONLY_SELECT, ownSql, type CatalogueTable, type DatabaseReader } from './reader';
-
-const BATCH_ROWS = 5000;
+import { computedRows, SETTINGS, storedRows } from './sqlite-rows';
 
 /**
  * The library locks a file by making a folder beside it, even to read, so it gets a link in a folder of ours.
@@ -35,8 +34,9 @@ export async function openSqlite(path: string, { signal }: DataAccess): Promise<
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const folder = createScratchFolder();
   let database: Database | undefined;
+  let alias: { path: string; copied: boolean };
   const close = async (): Promise<void> => {
-    database?.close();
+    if (database?.isOpen) database.close();
     removeScratchFolder(folder);
   };
   const explained = async <Result>(action: () => Promise<Result> | Result): Promise<Result> => {
@@ -49,13 +49,10 @@ export async function openSqlite(path: string, { signal }: DataAccess): Promise<
     }
   };
   try {
-    const alias = await privateName(path, folder);
+    alias = await privateName(path, folder);
     await explained(() => {
       database = new sqlite.Database(alias.path, { readOnly: !alias.copied, fileMustExist: true });
-      // Without shared memory, a database in WAL mode opens only exclusively.
-      database.exec(
-        'PRAGMA locking_mode = EXCLUSIVE; PRAGMA temp_store = MEMORY; PRAGMA trusted_schema = OFF',
-      );
+      database.exec(SETTINGS);
     });
   } catch (error) {
     await close();
@@ -64,7 +61,7 @@ export async function openSqlite(path: string, { signal }: DataAccess): Promise<
   return {
     dialect: 'sqlite',
     async source(table) {
-      const source = await explained(() => sourceOf(database!, table, signal));
+      const source = await explained(() => sourceOf(database!, alias.path, table, signal));
       return { ...source, read: (...request) => explained(() => source.read(...request)) };
     },
     catalogue: () =>
@@ -80,7 +77,7 @@ function tableNames(database: Database, types: readonly string[]): string[] {
     .map(({ name }) => name as string);
 }
 
-function sourceOf(database: Database, table: Table, signal: AbortSignal | undefined): Source {
+function sourceOf(database: Database, path: string, table: Table, signal: AbortSignal | undefined): Source {
   const own = ownSql(table);
   const relation =
     own === undefined ? quoteName(matchTable(table, tableNames(database, ['table', 'view']))) : undefined;
@@ -95,11 +92,11 @@ function sourceOf(database: Database, table: Table, signal: AbortSignal | undefi
   const headers = database
     .all("SELECT name FROM pragma_table_info('repairlog_source')")
     .map(({ name }) => name as string);
+  const isStored = tableNames(database, ['table']).some((name) => quoteName(name) === relation);
   return {
     headers,
     relation,
     async read(columns, store) {
-      const names = columnNames(columns.length);
       const tally = new KindTally(columns.length);
       const cellOf = (value: SQLiteValue, column: number): string | null => {
         if (value === null) return null;
@@ -107,20 +104,13 @@ function sourceOf(database: Database, table: Table, signal: AbortSignal | undefi
           return tally.count(column, `\\x${Buffer.from(value).toString('hex')}`, 'text');
         return tally.count(column, String(value), typeof value === 'string' ? 'text' : 'number');
       };
-      const cells = columns.map((column, index) => `${quoteName(headers[column]!)} AS ${names[index]}`);
-      const statement = database.prepare(`SELECT ${cells.join()} FROM repairlog_source`);
-      try {
-        const rows: TextRow[] = [];
-        for (const row of statement.iterate()) {
-          if (rows.push(names.map((name, column) => cellOf(row[name] as SQLiteValue, column))) < BATCH_ROWS)
-            continue;
-          await store.add(rows.splice(0));
-          signal?.throwIfAborted();
-        }
-        await store.add(rows);
-      } finally {
-        statement.finalize();
-      }
+      const cells = columns.map((column, index) => `c${column} AS cell${index}`);
+      const select = `WITH repairlog_rows (${columnNames(headers.length).join()}) AS (SELECT * FROM (${sql}\n))
+        SELECT ${cells.join()} FROM repairlog_rows`;
+      // The thread needs the lock that this connection holds.
+      if (!isStored) database.close();
+      const batches = isStored ? storedRows(database, select, signal) : computedRows(path, select, signal);
+      for await (const rows of batches) await store.add(rows.map((row) => row.map(cellOf)));
       return { readings: tally.readings };
     },
   };
