@@ -131,6 +131,19 @@ export const FLOWS: Record<string, (window: Window) => Promise<string | void>> =
     await panel.locator('tbody tr:first-child', { hasText: '250' }).waitFor();
   },
 
+  async 'a setting reaches the server, and bounds are marked as partial'(window) {
+    const settings = vscode.workspace.getConfiguration('repairlog');
+    const document = await window.open('either.dl');
+    await settings.update('approximate', true, true);
+    try {
+      const partial = 'partial · cautious: none · undecided: +1 (ada)';
+      await eventually('the bounds', async () => (await run(document)).summary === partial);
+      await (await window.webview('results')).getByText('Partial: these are bounds.').waitFor();
+    } finally {
+      await settings.update('approximate', undefined, true);
+    }
+  },
+
   async 'Check links to the rows of the CSV file, until that file changes'(window) {
     const document = await window.open('staff.dl');
     await run(document, 'check');

@@ -14,6 +14,7 @@ export const WORKSPACE = {
     'edge(1, 2). edge(2, 3). edge(7, 8).\npath(X, Y) :- edge(X, Y).\npath(X, Z) :- edge(X, Y), path(Y, Z).\npath(1, Y)?\n',
   'many.dl': `#table size(n).\nsize(N)?\n${sizes}\n`,
   'choice.dl': 'tea v coffee.\n',
+  'either.dl': 'tea v coffee.\nawake(ada) :- tea.\nawake(ada) :- coffee.\nawake(Name)?\n',
   'endless.dl': ENDLESS,
   'souffle.dl': '.decl edge(x: number, y: number)\nedge(1, 2).\n',
 };

@@ -1,0 +1,97 @@
+// The product as it reaches people: outside the checkout, from a tarball, a git URL or a .vsix.
+import assert from 'node:assert/strict';
+import { execFileSync, execSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test, type TestContext } from 'node:test';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { COMMANDS, DEFAULT_SETTINGS } from '../../server/src/lsp/protocol';
+import { scratchFolder } from '../support/scratch';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+
+function shell(command: string, cwd: string) {
+  // What npm tells the scripts of this package must not reach the npm that installs it.
+  const env = { ...process.env, npm_config_local_prefix: undefined };
+  return execSync(command, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+}
+
+function answersWhenInstalledFrom(t: TestContext, source: string) {
+  const folder = scratchFolder(t, {
+    'package.json': '{ "private": true }',
+    'pets.csv': 'name,kind\nrex,dog\nrex,cat\ntom,cat\n',
+    // Disjunction needs the solver, and SQL its parser.
+    'pets.dl': '#table pet from "pets.csv".\n#key pet(name).\nin(N) v out(N) :- pet(N, cat).\nin(N)?',
+  });
+  shell(`npm install --prefer-offline --no-audit --no-fund "${source}"`, folder);
+  const query = (options: string) =>
+    shell(`npm exec --no -- repairlog query pets.dl --format csv ${options}`, folder);
+  assert.equal(query(''), 'N,answer\nrex,brave\ntom,brave\n');
+  assert.equal(query('--sql "SELECT kind FROM pet"'), 'kind,answer\ncat,cautious\ndog,brave\n');
+  return readdirSync(join(folder, 'node_modules', 'repairlog'), { recursive: true, encoding: 'utf8' });
+}
+
+test('the command works from the tarball', (t) => {
+  const folder = scratchFolder(t);
+  shell(`npm pack --ignore-scripts --pack-destination "${folder}"`, ROOT);
+  const files = answersWhenInstalledFrom(t, join(folder, readdirSync(folder)[0]!));
+  for (const file of ['run-process.cjs', 'THIRD-PARTY-NOTICES.txt'])
+    assert.ok(files.includes(join('dist', file)));
+  assert.deepEqual(
+    files.filter((file) => /^(\.cache|test|server)|\.vsix$/.test(file)),
+    [],
+  );
+});
+
+test(
+  'the command works from a git URL',
+  { skip: !existsSync(join(ROOT, '.git')) && 'This is no clone.' },
+  (t) => {
+    // A repository of the files as they are now, committed or not.
+    const repository = scratchFolder(t);
+    const files = shell('git ls-files -z --cached --others --exclude-standard', ROOT).split('\0');
+    for (const file of files.filter((file) => file && existsSync(join(ROOT, file))))
+      cpSync(join(ROOT, file), join(repository, file));
+    shell(
+      'git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm test',
+      repository,
+    );
+    answersWhenInstalledFrom(t, `git+${pathToFileURL(repository)}`);
+  },
+);
+
+test("a .vsix for another platform has that platform's DuckDB and the licences", (t) => {
+  const folder = scratchFolder(t);
+  const target = process.platform === 'win32' ? 'linux-x64' : 'win32-x64';
+  const pack = [join(ROOT, 'scripts', 'package.js'), '--out', folder, '--target'];
+  execFileSync(process.execPath, [...pack, target], { stdio: 'pipe' });
+  // The directory at the end of a zip file holds the names as plain text.
+  const names = readFileSync(join(folder, `repairlog-${target}-${manifest.version}.vsix`))
+    .subarray(-200_000)
+    .toString('latin1');
+  assert.deepEqual(new Set(names.match(/node-bindings-[\w-]+/g)), new Set([`node-bindings-${target}`]));
+  assert.match(names, /extension\/dist\/THIRD-PARTY-NOTICES\.txt/);
+  const notices = readFileSync(join(ROOT, 'dist', 'THIRD-PARTY-NOTICES.txt'), 'utf8');
+  for (const name of ['chevrotain', 'vscode-languageclient', '@duckdb/node-api', 'clingo-wasm', 'pg']) {
+    assert.match(notices, new RegExp(`^${name} \\d.*\\n\\s*[^=\\s]`, 'm'));
+  }
+  const refused = spawnSync(process.execPath, [...pack, 'amiga'], { encoding: 'utf8' });
+  assert.match(refused.stderr, /no target amiga/);
+});
+
+test('the lock file names no registry', () => {
+  assert.doesNotMatch(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'), /"resolved"/);
+});
+
+test("the manifest has the server's commands and defaults", () => {
+  const { commands, configuration } = manifest.contributes;
+  for (const name of Object.values(COMMANDS))
+    assert.ok(
+      commands.some(({ command }) => command === name),
+      name,
+    );
+  for (const [name, value] of Object.entries(DEFAULT_SETTINGS)) {
+    assert.equal(configuration.properties[`repairlog.${name}`].default, value);
+  }
+});
