@@ -136,7 +136,7 @@ export const FLOWS: Record<string, (window: Window) => Promise<string | void>> =
     const document = await window.open('either.dl');
     await settings.update('approximate', true, true);
     try {
-      const partial = 'partial · cautious: none · undecided: +1 (ada)';
+      const partial = 'partial · cautious: none found · undecided: +1 (ada)';
       await eventually('the bounds', async () => (await run(document)).summary === partial);
       await (await window.webview('results')).getByText('Partial: these are bounds.').waitFor();
     } finally {

@@ -53,6 +53,7 @@ function answers(outcome: AnswersOutcome): string {
     return partial ? `${prefix}undecided` : `maybe, in some ${over}s but not all`;
   }
   if (braveCount === 0) return `no answer in any ${over}`;
+  const none = partial ? 'none found' : 'none';
   const others = braveCount - cautiousCount;
   const cautious = rows(outcome.cautious, outcome);
   const counted = cautious.whole
@@ -60,7 +61,7 @@ function answers(outcome: AnswersOutcome): string {
     : `${cautiousCount.toLocaleString('en-US')} ${cautious.text}`;
   const brave =
     others === 0 ? 'the same' : `+${others.toLocaleString('en-US')} ${rows(outcome.onlyBrave, outcome).text}`;
-  return `${prefix}cautious: ${cautiousCount === 0 ? 'none' : counted} · ${partial ? 'undecided' : 'brave'}: ${brave}`;
+  return `${prefix}cautious: ${cautiousCount === 0 ? none : counted} · ${partial ? 'undecided' : 'brave'}: ${brave}`;
 }
 
 /** A sample holds more rows than can fit, so one that fits is all there is. */
