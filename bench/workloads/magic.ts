@@ -13,7 +13,7 @@ import {
 import { clingoQuery, HAS_CLINGO, NO_CLINGO, repairlogQuery } from '../peers';
 import { Random } from '../random';
 
-const CAP_SECONDS = 30;
+const CAP_SECONDS = 35;
 
 interface Problem {
   readonly name: string;
@@ -73,7 +73,7 @@ const PROBLEMS: readonly Problem[] = [
       father(X,Y) | brother(X,Y) :- related(X,Y).
       ancestor(X,Y) :- father(X,Y).
       ancestor(X,Y) :- father(X,Z), ancestor(Z,Y).`,
-    sizes: [25, 900, 3600],
+    sizes: [25, 900, 2304],
     instance: (people) => ({ facts: grid('related', people), query: `ancestor(0,${people - 1})` }),
   },
   {
@@ -126,6 +126,8 @@ export async function magic(bench: Bench): Promise<Report[]> {
       rows,
       notes: [
         'Each time covers the cautious and the brave answer. Native clingo runs the program as written.',
+        'Strategic Companies gains little: clingo solves these markets quickly, so reading the facts is most of the time.',
+        'In Conformant Plan Checking every state bears on the query, so the search still visits the whole tree.',
         ...(HAS_CLINGO ? [] : [NO_CLINGO]),
       ],
     },

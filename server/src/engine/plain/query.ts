@@ -1,6 +1,7 @@
 // The cautious and brave answers of a plain program.
 import { predicateKey, type Program } from '../../analysis/program';
 import { queryColumns } from '../../analysis/queries';
+import { isFact } from '../../analysis/tables';
 import type { LogicProgram } from '../../programs/clingo/scope';
 import { obstaclesOf } from '../../programs/magic/obstacles';
 import { magicSets } from '../../programs/magic/rewrite';
@@ -22,6 +23,9 @@ import { cellsOf, partThatMatters, predicateNames, predicatesThatMatter, Questio
 /** Once time has run out, grounding gets this much more to find bounds. */
 const OVERTIME_MS = 1000;
 
+/** So many rules are mostly ground already, and rewriting them costs more than it saves. */
+const MOST_RULES_REWRITTEN = 2000;
+
 type Outcome = Pick<QueryResult, 'status' | 'timedOut' | 'unbounded' | 'inconsistency'> & {
   readonly bounds?: Bounds;
 };
@@ -38,7 +42,8 @@ function rewritten(
   { route = 'auto' }: QueryOptions,
   run: Run,
 ): LogicProgram {
-  if (route === 'program') return program;
+  const tooLong = program.rules.filter((rule) => !isFact(rule)).length > MOST_RULES_REWRITTEN;
+  if (route === 'program' || (route === 'auto' && tooLong)) return program;
   const magic = magicSets(program, query, { constraints: route === 'magic' ? 'decline' : 'isolate' });
   if (magic.kind === 'declined' && route === 'magic')
     throw new UserError('magic-declined', magic.reason, magic.span);
