@@ -98,7 +98,8 @@ async function measureDataSet(bench: Bench, data: DataSet, semantics: string): P
   const file = writeText(bench, 'real.dl', [
     `#table ${name} from "${encodeString(path)}".`,
     ...dependencies.map((columns) => `#fd ${name}(${columns.slice(0, -1)} -> ${columns.at(-1)}).`),
-    `${name}(${asked[0]}: A, ${asked[1]}: B)?`,
+    `answer(A, B) :- ${name}(${asked[0]}: A, ${asked[1]}: B).`,
+    'answer(A, B)?',
   ]);
   const ours = await measure(bench, repairlogQuery(file, ['--repairs', semantics]));
   const clingo = HAS_CLINGO ? await measure(bench, nativeClingo(bench, data, semantics)) : undefined;
@@ -139,5 +140,12 @@ export async function realData(bench: Bench): Promise<Report[]> {
     'Native clingo',
     'clingo / Repairlog',
   ];
-  return [{ title, columns, rows, notes: HAS_CLINGO ? [] : [NO_CLINGO] }];
+  return [
+    {
+      title,
+      columns,
+      rows,
+      notes: [HAS_CLINGO ? 'Native clingo gets the rows as numbered facts, so it reads no CSV.' : NO_CLINGO],
+    },
+  ];
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { printValue, type Value } from '../../server/src/analysis/value';
 import { UserError } from '../../server/src/syntax/diagnostic';
-import { exactAnswers, programOf, sharedEngine } from '../support/engine';
+import { answersOf, exactAnswers, programOf, sharedEngine } from '../support/engine';
 import { scratchFolder } from '../support/scratch';
 import { TUNINGS } from '../support/tunings';
 
@@ -123,4 +123,14 @@ test('names and paths that look like code are only names and paths', async (t) =
       ['c', 5],
     ],
   });
+});
+
+test('columns come in the order written, also where atoms name them', async () => {
+  const program = await programOf(
+    '#table emp(name, ssn). emp(ann, 7). #key emp(name). emp(ssn: S, name: N)?',
+  );
+  for (const route of ['auto', 'program', 'magic'] as const) {
+    const result = await engine.query(program, program.queries[0], { route });
+    assert.deepEqual([result.columns, (await answersOf(result)).cautious], [['S', 'N'], [[7, 'ann']]]);
+  }
 });

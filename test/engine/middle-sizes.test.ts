@@ -44,9 +44,9 @@ test('the engine agrees with the repair program on databases of 20 to 70 rows', 
       values,
       rows: random.between(20, 70),
     });
-    // One of the two queries.
     const lines = whole.split('\n');
-    const text = lines.toSpliced(random.pick([-1, -2]), 1).join('\n');
+    const query = random.pick(lines.filter((line) => line.endsWith('?')));
+    const text = [...lines.filter((line) => !line.endsWith('?')), query].join('\n');
     const engine = random.pick(engines);
     const outcome = await compare(text, engine);
     compared += Number(outcome !== undefined);

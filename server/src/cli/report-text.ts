@@ -1,6 +1,7 @@
 // Rows, changes and statements, as lines for people to read.
 import type { Changes, Row } from '../engine/results';
 import { rowText } from '../service/row-text';
+import { shorten } from '../syntax/shorten';
 import { lineOf, type Span, textOf } from '../syntax/source';
 import { displayPath } from './messages';
 import { visible } from './output';
@@ -11,10 +12,7 @@ const LONGEST_ROW = 100;
 
 /** A wide row is cut short; its file and line lead to the rest. */
 export function shortRowText(row: Row): string {
-  const characters = [...rowText(row).slice(0, 2 * LONGEST_ROW + 1)];
-  return characters.length > LONGEST_ROW
-    ? `${characters.slice(0, LONGEST_ROW - 2).join('')}…)`
-    : characters.join('');
+  return shorten(rowText(row), LONGEST_ROW);
 }
 
 export function originText({ origin }: Row): string {

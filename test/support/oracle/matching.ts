@@ -8,7 +8,7 @@ import type {
   Literal,
   Term,
 } from '../../../server/src/syntax/tree';
-import { variableNames } from '../../../server/src/syntax/walk';
+import { variablesOf } from '../../../server/src/syntax/walk';
 
 export type Datum = null | number | string;
 /** A predicate's name, then the values. */
@@ -205,5 +205,6 @@ export function outputsOf(body: readonly Literal[]): string[] {
       ? [literal.left, literal.right].flatMap((guard) => guard?.term ?? [])
       : [literal],
   );
-  return [...new Set(variableNames(outer))];
+  const written = variablesOf(outer).sort((a, b) => a.span.start - b.span.start);
+  return [...new Set(written.map(({ name }) => name))];
 }

@@ -27,6 +27,7 @@ export function rarity(writer: Writer, known: readonly Predicate[]): string[] {
   ];
 
   return random.pick([
+    () => [`${wide.name}(b: X, a: Y), not ${writer.table().name}(a: X)?`],
     () => [`e(X,N) :- ${any('X')}, N = #count{Y : ${any('X', 'Y')}}.`, 'e(X,N)?'],
     () => [`e(N) :- N = #sum{X,Y : ${any('X', 'Y')}, X != null, not ${any('Y')}}.`, 'e(N)?'],
     () => [
