@@ -1,9 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { createScratchFolder, removeScratchFolder } from '../../data/scratch';
 import type { Jobs } from './child/jobs';
 import { JobFailure, type FromChild, type JobEvent, type ToChild } from './messages';
 
@@ -112,7 +110,7 @@ export class JobProcess {
 
   private start(): Child {
     // All of the child's temporary files go in one folder, which can be removed however the child ends.
-    const scratch = mkdtempSync(join(tmpdir(), 'repairlog-run-'));
+    const scratch = createScratchFolder();
     const { module, execArgv } = childModule();
     const forked = fork(module, [scratch], {
       execArgv,
@@ -126,7 +124,7 @@ export class JobProcess {
       forked.on('error', (error) => resolve(error.message));
     }).then((how) => {
       if (this.child?.process === forked) this.child = undefined;
-      rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+      removeScratchFolder(scratch);
       forked.emit('gone', how);
       return how;
     });

@@ -1,5 +1,5 @@
 // The process in which programs run, so that the language server stays quick and survives them.
-import { rmSync } from 'node:fs';
+import { removeScratchFolder } from '../../../data/scratch';
 import { UserError } from '../../../syntax/diagnostic';
 import type { Failure } from '../../protocol';
 import type { FromChild, ToChild } from '../messages';
@@ -55,11 +55,8 @@ process.on('message', (message: ToChild) => {
 
 /** The server died. An orderly exit would wait for the threads of DuckDB and the solver. */
 function leave(): void {
-  try {
-    rmSync(scratchFolder, { recursive: true, force: true });
-  } finally {
-    process.kill(process.pid, 'SIGKILL');
-  }
+  removeScratchFolder(scratchFolder);
+  process.kill(process.pid, 'SIGKILL');
 }
 for (const event of ['disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP']) process.on(event, leave);
 if (!process.connected) leave();
