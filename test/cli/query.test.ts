@@ -81,7 +81,7 @@ describe('repairlog query', { concurrency: 2 }, () => {
           .slice(1, 7)
           .map((line) => line.slice(2, -',cautious'.length));
       };
-      assert.deepEqual(await firstCells(), ["'=1+1", '-5', "'@x", "' +cmd", '"a,""b"""', '"a;=1"']);
+      assert.deepEqual(await firstCells(), ["'=1+1", '-5', "'@x", `"' +cmd"`, '"a,""b"""', '"a;=1"']);
       assert.deepEqual(await firstCells('--raw'), cells);
     });
   }

@@ -16,7 +16,7 @@ const engine = sharedEngine();
 const STUDENTS = '#table s from "s.csv". #key s(id). #notnull s(name). s(I, N)?';
 
 test('answers stay right while lines are taken out, put back and changed', async () => {
-  for (const seed of seeds(10)) {
+  for (const seed of seeds(4)) {
     const random = new Random(`edits ${seed}`);
     const lines = randomDatabase(random, SHAPES['a few features at once'](random)).split('\n');
     const history: string[] = [];

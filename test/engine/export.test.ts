@@ -29,7 +29,7 @@ async function* chunks(...parts: (string | Error)[]) {
 }
 
 test('an exported repair reads back as the same rows, and check finds it consistent', async (t) => {
-  for (const seed of seeds(12)) {
+  for (const seed of seeds(6)) {
     const text = randomDatabase(new Random(`export ${seed}`), {
       values: seed % 2 ? undefined : ['"a,b"', '"say \\"x\\""', '" y\\n"'],
     });

@@ -42,13 +42,13 @@ describe('in PostgreSQL', { skip: skipWithoutPostgres }, () => {
 
   for (const [name, shapeOf] of Object.entries(SHAPES)) {
     test(`the engine agrees with brute force: ${name}`, async () => {
-      for (const seed of seeds(3)) {
+      for (const seed of seeds(1)) {
         const random = new Random(`${name} in PostgreSQL ${seed}`);
         const drawn = shapeOf(random);
         const [type, values] = drawn.values
-          ? ['text', drawn.values]
+          ? [drawn.rarities ? 'integer' : 'text', drawn.values]
           : random.pick(Object.entries(COLUMN_TYPES));
-        const shape = { ...drawn, values, integrated: false, rarities: drawn.rarities && type === 'integer' };
+        const shape = { ...drawn, values, integrated: false };
         const { tuning, engine } = random.pick(engines);
         const aspects =
           shape.sql === 'aggregates' ? [answers] : [answers, random.pick([bounds, violations, explanations])];

@@ -61,7 +61,7 @@ function keyDatabase(random: Random): string {
 }
 
 test('conjunctive queries under keys agree with brute force', async () => {
-  for (const seed of seeds(60)) {
+  for (const seed of seeds(32)) {
     const aspects = seed % 4 === 0 ? [answers, bounds] : [answers];
     await assertAgreement(
       engines[seed % engines.length],

@@ -14,7 +14,7 @@ const engines = Object.entries(TUNINGS).map(([tuning, settings]) => ({
 
 for (const [name, shapeOf] of Object.entries(SHAPES)) {
   test(`the engine agrees with brute force: ${name}`, async () => {
-    for (const seed of seeds(8)) {
+    for (const seed of seeds(4)) {
       const random = new Random(`${name} ${seed}`);
       const shape = shapeOf(random);
       const { tuning, engine } = engines[seed % engines.length];

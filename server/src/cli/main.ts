@@ -66,3 +66,6 @@ withOutput(() => createCommandLine().parseAsync()).catch((error: unknown) => {
   // Whatever fails after an interruption fails because of it.
   exitWith(report(interruption.aborted ? interruption.reason : error));
 });
+
+// Node.js would exit with 1, which here says that the data is inconsistent.
+process.on('uncaughtException', (error) => process.exit(report(error)));
