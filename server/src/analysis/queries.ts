@@ -1,7 +1,8 @@
 // What a query's answers are made of.
 import { atom, variable } from '../syntax/build';
+import { GENERATED } from '../syntax/source';
 import type { Literal, Query, Rule, Term } from '../syntax/tree';
-import { mapTerms, variableNames } from '../syntax/walk';
+import { mapTerms, variableNames, variablesOf } from '../syntax/walk';
 import { freshName } from './names';
 import type { Program } from './program';
 import { globalVariables } from './safety';
@@ -31,5 +32,11 @@ function nameBlanks({ kind }: Kind, query: Query): readonly Literal[] {
 
 function outputs(body: readonly Literal[]): string[] {
   const global = globalVariables(body);
-  return variableNames(body).filter((name) => global.has(name));
+  // Named columns have been put in the table's order by now, but their places still tell the order written.
+  const asWritten = body.flatMap((literal) => {
+    const variables = variablesOf(literal);
+    const isPlaced = literal.kind === 'literal' && variables.every(({ span }) => span !== GENERATED);
+    return isPlaced ? variables.sort((left, right) => left.span.start - right.span.start) : variables;
+  });
+  return variableNames(asWritten).filter((name) => global.has(name));
 }

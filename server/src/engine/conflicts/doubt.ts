@@ -14,10 +14,11 @@ import { Conjunction } from '../sql/conjunction';
 import { constant } from '../sql/expressions';
 import { declaredColumns, filtered, type Relation, selected } from '../sql/relation';
 import type { Named, Store } from '../sql/store';
+import { bansOn } from './bans';
 import { sourcesOf } from './conflicts';
 import { supportOfDenial } from './derived-denials';
 import { preferredPairs } from './preferences';
-import { appliesTo, predicatesOf, type Scope } from './scopes';
+import { predicatesOf, type Scope } from './scopes';
 import { type Reason, TableDoubt, withoutRows } from './table-doubt';
 import { isPadded, type Rows, rowsInGroups, violatedGroups, violationsOf } from './violations';
 
@@ -141,7 +142,7 @@ export class Doubt {
       );
       await this.doubt(key, constraint, selects.join(' UNION ALL '));
     }
-    for (const target of constraint.head.filter((atom) => this.mayInsert(atom))) {
+    for (const target of constraint.head.filter((atom) => bansOn(this.program, atom).length === 0)) {
       const table = this.tableOf(target);
       const called = new Conjunction(store.dialect, [{ args, relation: { ...violations, types } }]);
       const padded = target.args.map((arg) =>
@@ -151,31 +152,6 @@ export class Doubt {
       if (await table.insert(padded, (items) => called.select(items, true)))
         this.wakeReaders(predicateKey(target));
     }
-  }
-
-  /** Rules out early what could never be inserted, so that it puts no other row in doubt. */
-  private mayInsert(target: Atom): boolean {
-    const key = predicateKey(target);
-    const isBanned = this.scope.forbidden.some(
-      ({ item }) =>
-        item.change === 'insert' &&
-        appliesTo(item, key) &&
-        (item.atom?.args ?? []).every((arg) => arg.kind === 'anonymous'),
-    );
-    const needsUnknown = this.program.constraints.some(
-      ({ statement, core }) =>
-        statement.kind === 'notnull' &&
-        core.some(
-          (denial) =>
-            denial.kind === 'denial' &&
-            predicateKey(denial.body[0]!) === key &&
-            denial.body[0]!.args.some((arg, column) => {
-              const tested = arg.kind === 'variable' && variableNames(denial.conditions).includes(arg.name);
-              return tested && target.args[column]!.kind === 'anonymous';
-            }),
-        ),
-    );
-    return !isBanned && !needsUnknown;
   }
 
   private async doubtAll(reason: Reason): Promise<void> {

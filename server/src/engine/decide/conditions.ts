@@ -6,10 +6,11 @@ import {
   EMPTY,
   intersection,
   membersOf,
+  only,
   type OutcomeSet,
   sizeOf,
 } from '../pieces/outcome-set';
-import { blockOutcomes, listOutcomes, type Outcomes } from '../pieces/outcomes';
+import { blockOutcomes, keptClasses, listOutcomes, type Outcomes } from '../pieces/outcomes';
 import type { Piece, RepairSpace } from '../pieces/space';
 import type { Run } from '../run';
 import type { Tuning } from '../tuning';
@@ -39,7 +40,13 @@ export class KnownOutcomes {
   constructor(private readonly space: RepairSpace) {
     this.counts = new Int32Array(space.ground.rowCount + 1);
     this.present = new Array<OutcomeSet>(this.counts.length).fill(EMPTY);
-    for (const piece of space.pieces) this.learn(piece, blockOutcomes(space, piece));
+    for (const block of space.blocks) {
+      const kept = keptClasses(space, block);
+      for (const members of block.classes) for (const row of members) this.counts[row] = kept.length;
+      for (let outcome = 0; outcome < kept.length; outcome++)
+        for (const row of kept[outcome]!) this.present[row] = only(outcome);
+    }
+    for (const piece of space.tangles) this.learn(piece, blockOutcomes(space, piece));
   }
 
   isListed(row: number): boolean {

@@ -5,47 +5,54 @@ import { stronglyConnected } from '../../analysis/digraph';
  * present, then what is derived from them. A literal is an atom or its negative. What is sure is left out.
  */
 export class GroundRules {
-  private readonly bodies: (number[][] | undefined)[] = [];
+  lastAtom: number;
+  private readonly layers: Layer[] = [];
   private readonly cycles: AtomRange[] = [];
 
-  constructor(readonly rowCount: number) {}
-
-  get lastAtom(): number {
-    return this.rowCount + this.bodies.length;
+  constructor(readonly rowCount: number) {
+    this.lastAtom = rowCount;
   }
 
   /** Numbers new atoms. One that never gets a rule stands for something unknown. */
   reserve(count: number): void {
-    this.bodies.length += count;
+    this.lastAtom += count;
   }
 
-  /** One rule for each index; a 0 among the literals is none. Each body is put in ascending order. */
+  /** All the rules for a run of atoms, one for each index. A 0 among the literals is none. */
   add(heads: Int32Array, literals: readonly Int32Array[]): void {
-    // An array that has grown by `push` keeps room to spare, which adds up over a million rules.
-    const scratch = literals.map(() => 0);
-    for (let index = 0; index < heads.length; index++) {
-      let length = 0;
-      for (const column of literals) {
-        const literal = column[index]!;
-        if (literal === 0) continue;
-        let slot = length++;
-        for (; slot > 0 && scratch[slot - 1]! > literal; slot--) scratch[slot] = scratch[slot - 1]!;
-        scratch[slot] = literal;
-      }
-      const body = scratch.slice(0, length);
-      const place = heads[index]! - this.rowCount - 1;
-      const known = this.bodies[place];
-      if (known) known.push(body);
-      else this.bodies[place] = [body];
+    if (heads.length === 0) return;
+    const first = heads.reduce((least, head) => Math.min(least, head));
+    const last = heads.reduce((greatest, head) => Math.max(greatest, head));
+    const firstRules = new Int32Array(last - first + 1).fill(-1);
+    const nextRules = new Int32Array(heads.length);
+    for (let rule = heads.length - 1; rule >= 0; rule--) {
+      nextRules[rule] = firstRules[heads[rule]! - first]!;
+      firstRules[heads[rule]! - first] = rule;
     }
+    this.layers.push({ first, last, firstRules, nextRules, literals });
   }
 
   isRow(atom: number): boolean {
     return atom <= this.rowCount;
   }
 
+  /** Each in ascending order. */
   bodiesOf(derived: number): readonly (readonly number[])[] | undefined {
-    return this.bodies[derived - this.rowCount - 1];
+    const layer = this.layers.findLast(({ first, last }) => first <= derived && derived <= last);
+    if (!layer) return undefined;
+    const bodies: number[][] = [];
+    for (let rule = layer.firstRules[derived - layer.first]!; rule >= 0; rule = layer.nextRules[rule]!) {
+      const body: number[] = [];
+      for (const column of layer.literals) {
+        const literal = column[rule]!;
+        if (literal === 0) continue;
+        let slot = body.length;
+        for (; slot > 0 && body[slot - 1]! > literal; slot--) body[slot] = body[slot - 1]!;
+        body[slot] = literal;
+      }
+      bodies.push(body);
+    }
+    return bodies;
   }
 
   /** These atoms may depend on each other. Any other depends only on atoms with lower numbers. */
@@ -77,6 +84,14 @@ export class GroundRules {
     }
     return found;
   }
+}
+
+/** Rules stay in the columns that they came in, since a million small arrays would keep the collector busy. */
+interface Layer extends AtomRange {
+  /** Each atom's rules are a linked list that ends in -1. */
+  readonly firstRules: Int32Array;
+  readonly nextRules: Int32Array;
+  readonly literals: readonly Int32Array[];
 }
 
 export interface AtomRange {

@@ -1,4 +1,5 @@
 // The repairs of a piece, listed. They are called outcomes here, to tell them from repairs of the whole.
+import type { Group } from '../conflicts/conflicts';
 import { append } from '../grouping';
 import type { Run } from '../run';
 import { inParallel, joinedPrograms, labelsOf } from './solver-calls';
@@ -12,18 +13,21 @@ export interface Outcomes {
   readonly present: readonly OutcomeSet[];
 }
 
+/** The outcomes of a block: each repair keeps one of these classes. */
+export function keptClasses(space: RepairSpace, { classes }: Group): Group['classes'] {
+  if (!space.costed) return classes;
+  const savings = classes.map((members) => members.reduce((sum, row) => sum + space.costOf(row), 0));
+  const most = savings.reduce((left, right) => Math.max(left, right));
+  return classes.filter((_, index) => savings[index] === most);
+}
+
 /** Those of a piece that is one group of stored rows, or has no constraint. Undefined for any other. */
 export function blockOutcomes(space: RepairSpace, piece: Piece): Outcomes | undefined {
   const { rows, groups, clauses, circuits } = piece;
   if (groups.length > 1 || clauses.length > 0 || circuits.length > 0 || isSelecting(piece)) return undefined;
   if (groups.length === 0) return { count: 1, present: [space.isStored(rows[0]!) ? only(0) : EMPTY] };
   if (!rows.every((row) => space.isStored(row))) return undefined;
-  let { classes } = groups[0]!;
-  if (space.costed) {
-    const savings = classes.map((members) => members.reduce((sum, row) => sum + space.costOf(row), 0));
-    const most = savings.reduce((left, right) => Math.max(left, right));
-    classes = classes.filter((_, index) => savings[index] === most);
-  }
+  const classes = keptClasses(space, groups[0]!);
   const present = rows.map(() => EMPTY);
   classes.forEach((members, outcome) => {
     for (const row of members) present[space.placeOf(row)] = only(outcome);

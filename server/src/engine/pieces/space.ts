@@ -1,6 +1,6 @@
 // The repairs, as a product of pieces that are repaired without regard to each other.
 import type { Span } from '../../syntax/source';
-import { type Conflicts, type Constraints, rowsOf } from '../conflicts/conflicts';
+import { type Conflicts, type Constraints, type Group, rowsOf } from '../conflicts/conflicts';
 import type { GroundRules } from '../grounding/ground-rules';
 import { UnionFind } from '../grouping';
 
@@ -26,16 +26,7 @@ export interface Piece extends Constraints {
   readonly residue?: Residue;
 }
 
-type Draft = { -readonly [Field in keyof Piece]: Piece[Field] };
-
-/** There may be a million pieces, most with one group and nothing else, so their empty lists are one. */
-const NONE: readonly never[] = [];
-
-function added<Item>(list: readonly Item[], item: Item): readonly Item[] {
-  if (list.length < 2) return list.length === 0 ? [item] : [list[0]!, item];
-  (list as Item[]).push(item);
-  return list;
-}
+type Draft = { [List in Exclude<keyof Piece, 'residue'>]: Piece[List][number][] };
 
 export interface Choosing {
   /** Whether only the cheapest repairs count. */
@@ -48,11 +39,16 @@ export interface Choosing {
 const RESIDUE = 0;
 
 export class RepairSpace {
-  readonly pieces: readonly Piece[];
+  /** The groups of stored rows that nothing else touches. Each is a piece, made only when it is asked for. */
+  readonly blocks: readonly Group[];
+  /** The pieces that are no blocks. */
+  readonly tangles: readonly Piece[];
   readonly residuePiece: Piece | undefined;
   readonly costed: boolean;
+  /** By row: an index into `blocks`, or past them into `tangles`. */
   private readonly pieceIndex: Int32Array;
   private readonly places: Int32Array;
+  private readonly blockPieces = new Map<number, Piece>();
 
   constructor(
     readonly conflicts: Conflicts,
@@ -61,8 +57,12 @@ export class RepairSpace {
   ) {
     this.costed = costed;
     const sets = new UnionFind(ground.lastAtom + 1);
+    const uses = new Int32Array(ground.lastAtom + 1);
     const tie = (atoms: readonly number[], to = atoms[0] ?? RESIDUE): number => {
-      for (const atom of atoms) sets.join(to, Math.abs(atom));
+      for (const atom of atoms) {
+        sets.join(to, Math.abs(atom));
+        uses[Math.abs(atom)]!++;
+      }
       return to;
     };
     const clauseAnchors = conflicts.clauses.map((clause) => tie(rowsOf(clause)));
@@ -70,41 +70,51 @@ export class RepairSpace {
     for (const { classes } of conflicts.groups) for (const members of classes) tie(members, classes[0]![0]);
     const inputs = residue?.inputs.map(({ atom }) => atom) ?? [];
     tie(inputs, RESIDUE);
+    for (const { atom } of selectors) tie([atom]);
     for (const atom of ground.cone([...selectors.map(({ atom }) => atom), ...inputs])) {
       if (!ground.isRow(atom)) for (const body of ground.bodiesOf(atom) ?? []) tie(body, atom);
     }
 
-    this.pieceIndex = new Int32Array(ground.rowCount + 1).fill(-1);
+    const pieceIndex = (this.pieceIndex = new Int32Array(ground.rowCount + 1).fill(-1));
     this.places = new Int32Array(ground.rowCount + 1);
-    const pieces: Draft[] = [];
-    const pieceAt = (atom: number): Draft => {
+    const isAlone = (row: number): boolean => uses[row] === 1 && this.isStored(row);
+    const allAlone = (members: readonly number[]): boolean => members.every(isAlone);
+    this.blocks = conflicts.groups.filter(({ classes }) => classes.every(allAlone));
+    this.blocks.forEach(({ classes }, index) => {
+      for (const members of classes) for (const row of members) pieceIndex[row] = index;
+    });
+    const isInBlock = (row: number): boolean =>
+      pieceIndex[row]! >= 0 && pieceIndex[row]! < this.blocks.length;
+
+    const tangles: Draft[] = [];
+    const tangleAt = (atom: number): Draft => {
       const root = sets.find(atom);
-      if (this.pieceIndex[root]! < 0) {
-        this.pieceIndex[root] = pieces.length;
-        pieces.push({ rows: NONE, clauses: NONE, groups: NONE, circuits: NONE, selectors: NONE });
+      if (pieceIndex[root]! < 0) {
+        pieceIndex[root] = this.blocks.length + tangles.length;
+        tangles.push({ rows: [], clauses: [], groups: [], circuits: [], selectors: [] });
       }
-      return pieces[this.pieceIndex[root]!]!;
+      return tangles[pieceIndex[root]! - this.blocks.length]!;
     };
     for (let row = 1; row <= ground.rowCount; row++) {
-      const piece = pieceAt(row);
-      this.places[row] = piece.rows.length;
-      this.pieceIndex[row] = this.pieceIndex[sets.find(row)]!;
-      piece.rows = added(piece.rows, row);
+      if (isInBlock(row)) continue;
+      this.places[row] = tangleAt(row).rows.push(row) - 1;
+      pieceIndex[row] = pieceIndex[sets.find(row)]!;
     }
-    const place = <Field extends keyof Constraints | 'selectors'>(
-      field: Field,
-      item: Piece[Field][number],
-      atom: number,
-    ): void => {
-      const piece = pieceAt(atom);
-      piece[field] = added<unknown>(piece[field], item) as Draft[Field];
-    };
-    conflicts.clauses.forEach((clause, index) => place('clauses', clause, clauseAnchors[index]!));
-    conflicts.circuits.forEach((circuit, index) => place('circuits', circuit, circuitAnchors[index]!));
-    for (const group of conflicts.groups) place('groups', group, group.classes[0]![0]!);
-    for (const selector of selectors) place('selectors', selector, selector.atom);
-    this.residuePiece = residue && Object.assign(pieceAt(RESIDUE), { residue });
-    this.pieces = pieces;
+    conflicts.clauses.forEach((clause, index) => tangleAt(clauseAnchors[index]!).clauses.push(clause));
+    conflicts.circuits.forEach((circuit, index) => tangleAt(circuitAnchors[index]!).circuits.push(circuit));
+    for (const group of conflicts.groups) {
+      const row = group.classes[0]![0]!;
+      if (!isInBlock(row)) tangleAt(row).groups.push(group);
+    }
+    for (const selector of selectors) tangleAt(selector.atom).selectors.push(selector);
+    this.residuePiece = residue && Object.assign(tangleAt(RESIDUE), { residue });
+    this.tangles = tangles;
+  }
+
+  /** In the order of their first rows. */
+  allPieces(): Piece[] {
+    const blocks = this.blocks.map(({ classes }) => this.pieceOf(classes[0]![0]!));
+    return [...blocks, ...this.tangles].sort((left, right) => (left.rows[0] ?? 0) - (right.rows[0] ?? 0));
   }
 
   indexOfPiece(row: number): number {
@@ -112,10 +122,18 @@ export class RepairSpace {
   }
 
   pieceOf(row: number): Piece {
-    return this.pieces[this.pieceIndex[row]!]!;
+    const index = this.pieceIndex[row]!;
+    if (index >= this.blocks.length) return this.tangles[index - this.blocks.length]!;
+    if (!this.blockPieces.has(index)) {
+      const group = this.blocks[index]!;
+      const rows = group.classes.flat().sort((left, right) => left - right);
+      rows.forEach((member, place) => (this.places[member] = place));
+      this.blockPieces.set(index, { rows, groups: [group], clauses: [], circuits: [], selectors: [] });
+    }
+    return this.blockPieces.get(index)!;
   }
 
-  /** The row's index in the `rows` of its piece. */
+  /** The row's index in the `rows` of its piece, which must have been asked for. */
   placeOf(row: number): number {
     return this.places[row]!;
   }
@@ -135,6 +153,10 @@ export class RepairSpace {
       piece.rows.every((row) => this.isStored(row))
     );
   }
+}
+
+export function hasConflict({ clauses, groups, circuits }: Piece): boolean {
+  return clauses.length + groups.length + circuits.length > 0;
 }
 
 export function isSelecting({ selectors, residue }: Piece): boolean {

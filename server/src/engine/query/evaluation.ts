@@ -2,7 +2,7 @@
 import { predicateKey } from '../../analysis/program';
 import { columnNames } from '../../data/sql';
 import type { Atom } from '../../syntax/tree';
-import { concatenated, type Conflicts, rowsOf, sourcesOf } from '../conflicts/conflicts';
+import { concatenated, type Conflicts, rowsOf } from '../conflicts/conflicts';
 import { type ConflictedTables, findConflicts, type Findings } from '../conflicts/find';
 import { relationOf } from '../conflicts/table-doubt';
 import { decide } from '../decide/decide';
@@ -14,7 +14,7 @@ import { relaxed, UNKNOWN_ATOM } from '../grounding/relaxation';
 import type { Modal } from '../grounding/rule-book';
 import { NO_SELECTION, type Selection, selectingAtoms } from '../grounding/selection';
 import type { Demand } from '../grounding/sql-rules';
-import { mayHaveNoRepair, RepairSpace, type Residue, type Selector } from '../pieces/space';
+import { hasConflict, mayHaveNoRepair, RepairSpace, type Residue, type Selector } from '../pieces/space';
 import type { GoalResidue } from '../residue/residue';
 import type { Relation } from '../sql/relation';
 import { type Session, storedTables } from '../tables/session';
@@ -105,10 +105,8 @@ export class Evaluation {
         run.stage('conflicts', () => findConflicts(store, program, scope, stored, tuning)),
       );
       const { violated } = found.settled;
-      if (violated) {
-        const around = statementsAround(program, found.whole.conflicts, rowsOf(violated));
-        throw new NoRepair([sourcesOf(program)[violated.source]!, ...around]);
-      }
+      if (violated)
+        throw new NoRepair(statementsAround(program, found.whole.conflicts, [violated], rowsOf(violated)));
       findings.push(found);
     }
     const evaluation = new Evaluation(session, plan, findings, stored, options);
@@ -192,14 +190,9 @@ export class Evaluation {
       'split',
       () => new RepairSpace(this.conflicts, this.grounder.ground, { costed, selectors, residue }),
     );
-    run.count(
-      'pieces',
-      space.pieces.filter(
-        ({ clauses, groups, circuits }) => clauses.length + groups.length + circuits.length > 0,
-      ).length,
-    );
+    run.count('pieces', space.blocks.length + space.tangles.filter(hasConflict).length);
     if (this.options.approximate) {
-      this.exact &&= !space.pieces.some(mayHaveNoRepair);
+      this.exact &&= !space.tangles.some(mayHaveNoRepair);
       return space;
     }
     const failing = await run.stage('decide', () => pieceWithoutRepair(run, space, tuning.programsPerCall));
@@ -217,7 +210,7 @@ export class Evaluation {
       `SELECT ${items} FROM ${from} AS t WHERE ${modality} <> ${NO}`,
     );
     // What is open here counts only if it leaves an answer of the query open.
-    if (this.commonSpace && !this.commonSpace.pieces.some(mayHaveNoRepair)) this.exact = wasExact;
+    if (this.commonSpace && !this.commonSpace.tangles.some(mayHaveNoRepair)) this.exact = wasExact;
     return { ...table, types, doubtful: Boolean(this.options.approximate) };
   }
 }

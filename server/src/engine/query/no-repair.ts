@@ -3,6 +3,7 @@ import type { Program } from '../../analysis/program';
 import { counted, inWords } from '../../analysis/report';
 import { UserError } from '../../syntax/diagnostic';
 import { lineOf, type Span, textOf } from '../../syntax/source';
+import { bansOn } from '../conflicts/bans';
 import { allOf, type Conflicts, rowsOf, sourcesOf } from '../conflicts/conflicts';
 import { connectedGroups } from '../grouping';
 import { solveEach } from '../pieces/solver-calls';
@@ -32,12 +33,22 @@ export class NoRepair extends UserError {
   }
 }
 
-/** The statements of all constraints that are connected with these rows. */
-export function statementsAround(program: Program, whole: Conflicts, rows: readonly number[]): Span[] {
-  const sources = sourcesOf(program);
+/** The statements of these constraints, and of all that are connected with the rows. */
+export function statementsAround(
+  program: Program,
+  whole: Conflicts,
+  constraints: readonly { readonly source: number }[],
+  rows: readonly number[],
+): Span[] {
+  const spans = sourcesOf(program);
   const start = { source: -1, absent: rows, present: [] };
   const [connected] = connectedGroups([start, ...allOf(whole)], rowsOf);
-  return [...new Set(connected!.slice(1).map(({ source }) => source))].map((source) => sources[source]!);
+  const sources = new Set([...constraints, ...connected!.slice(1)].map(({ source }) => source));
+  return [...sources].flatMap((source) => {
+    const targets =
+      program.constraints[source]?.core.flatMap((core) => ('head' in core ? core.head : [])) ?? [];
+    return [spans[source]!, ...targets.flatMap((target) => bansOn(program, target))];
+  });
 }
 
 export function blame(
@@ -45,10 +56,8 @@ export function blame(
   whole: Conflicts,
   { rows, clauses, selectors, residue }: Piece,
 ): NoRepair {
-  const sources = sourcesOf(program);
   return new NoRepair([
-    ...clauses.map(({ source }) => sources[source]!),
-    ...statementsAround(program, whole, rows),
+    ...statementsAround(program, whole, clauses, rows),
     ...selectors.filter(({ penalty }) => !penalty).map(({ span }) => span),
     ...(residue?.risks ?? []),
   ]);
@@ -59,7 +68,7 @@ export async function pieceWithoutRepair(
   space: RepairSpace,
   perCall: number,
 ): Promise<Piece | undefined> {
-  const pieces = space.pieces.filter(mayHaveNoRepair);
+  const pieces = space.tangles.filter(mayHaveNoRepair);
   const programs = pieces.map((piece) => writePieces(space, [piece], false).text());
   let first = Infinity;
   await solveEach(run, programs, 'models', perCall, (index, labels) => {

@@ -19,7 +19,7 @@ export async function repairedDatabase(
   const space = await evaluation.space();
   const chosen =
     which === 'first'
-      ? (await firstChoices(session, space, space.pieces)).flat()
+      ? (await firstChoices(session, space, space.allPieces())).flat()
       : await uncertainChanges(evaluation);
   const changed = new Set([...forcedChanges(evaluation), ...chosen]);
   const present = await session.store.integerTable({

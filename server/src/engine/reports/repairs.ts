@@ -5,7 +5,7 @@ import { append } from '../grouping';
 import { inParallel, joinedPrograms, solveEach } from '../pieces/solver-calls';
 import { writePieces } from '../pieces/encode';
 import { blockOutcomes, changedIn, listingProgram, listOutcomes } from '../pieces/outcomes';
-import type { Piece, RepairSpace } from '../pieces/space';
+import { hasConflict, type Piece, type RepairSpace } from '../pieces/space';
 import { Evaluation } from '../query/evaluation';
 import { NoRepair } from '../query/no-repair';
 import { planFor } from '../query/plan';
@@ -74,10 +74,7 @@ async function describe(
   const { run } = session;
   const space = await evaluation.space();
   const forced = forcedChanges(evaluation);
-  const pieces = space.pieces.filter(
-    ({ rows, clauses, groups, circuits }) =>
-      clauses.length + groups.length + circuits.length > 0 || forced.has(rows[0]!),
-  );
+  const pieces = space.allPieces().filter((piece) => hasConflict(piece) || forced.has(piece.rows[0]!));
   const counts = await run.stage('count', () => countEach(run, space, pieces));
   const listed = async (index: number, most: number): Promise<number[][]> => {
     const piece = pieces[index]!;
