@@ -1,8 +1,8 @@
 // A piece as a program over the atoms "this row changes", whose answer sets are its repairs.
 import type { Group } from '../conflicts/conflicts';
 import { requireCalls } from './called-for';
-import { writeBySaturation } from './saturation';
-import type { Piece, RepairSpace } from './space';
+import { writeByGuessing, writeBySaturation } from './saturation';
+import { isSelecting, type Piece, type RepairSpace } from './space';
 import { Writer } from './writer';
 
 /** Above and below any level that a weak constraint will have. */
@@ -16,7 +16,8 @@ const SHORT_LIST = 4;
 export function writePieces(space: RepairSpace, pieces: Iterable<Piece>, optimal = true): Writer {
   const writer = new Writer(space);
   for (const piece of pieces) {
-    if (piece.circuits.length > 0) writeBySaturation(writer, piece);
+    if (optimal && cheapestAreMinimal(space, piece)) writeByGuessing(writer, piece);
+    else if (piece.circuits.length > 0) writeBySaturation(writer, piece);
     else writeDirectly(writer, piece);
     requireCalls(writer, piece);
     for (const { atom, penalty } of piece.selectors) {
@@ -32,6 +33,12 @@ export function writePieces(space: RepairSpace, pieces: Iterable<Piece>, optimal
     }
   }
   return writer;
+}
+
+/** So it is if no change is free and nothing else chooses. The solver is then spared that proof. */
+function cheapestAreMinimal(space: RepairSpace, piece: Piece): boolean {
+  const choosesOtherwise = isSelecting(piece) || piece.clauses.some(({ others }) => others?.length);
+  return space.costed && !choosesOtherwise && piece.rows.every((row) => space.costOf(row) > 0);
 }
 
 /** Answer sets are minimal, so a positive program of the constraints gives the minimal changes. */

@@ -3,10 +3,15 @@
 import type { Piece } from './space';
 import type { Writer } from './writer';
 
-export function writeBySaturation(writer: Writer, piece: Piece): void {
-  const { space } = writer;
+/** Any changes that satisfy the constraints, minimal or not. */
+export function writeByGuessing(writer: Writer, piece: Piece): void {
   for (const row of piece.rows) writer.rule([`{${writer.changed(row)}}`]);
   writer.rule([], [violation(writer, piece, (literal) => writer.holds(literal))]);
+}
+
+export function writeBySaturation(writer: Writer, piece: Piece): void {
+  const { space } = writer;
+  writeByGuessing(writer, piece);
 
   // Every subset of the changes must either violate a constraint or be all of them.
   const excused = writer.fresh();
