@@ -59,9 +59,26 @@ async function asSqlTable(session: Session, table: Table): Promise<SqlTable | un
     return `CAST(${columns[index]!.cell} AS ${name})${name === 'TEXT' ? ' COLLATE "C"' : ''} AS c${index}`;
   });
   const hasKey = enforced?.keys.some((key) => key.every((name) => notNull.includes(name)));
-  const rows = `SELECT ${hasKey ? '' : 'DISTINCT '}${cells.join(', ')} FROM ${relation.from}`;
-  const rid = `ROW(${columnNames(cells.length).join()})::text COLLATE "C"`;
-  return { table, types, from: `(SELECT *, ${rid} AS rid FROM (${rows}) AS typed)` };
+  const names = columnNames(cells.length);
+  const typed = `(SELECT ${cells.join(', ')} FROM ${relation.from}) AS typed`;
+  // Every later statement pays for repeats and nulls that might be there, so it is worth a look that none are.
+  const repeats = `EXISTS (SELECT FROM ${typed} GROUP BY ${names.join()} HAVING count(*) > 1)`;
+  const tests = [
+    hasKey ? 'FALSE' : repeats,
+    ...names.map((name, index) => (types[index]!.nullable ? `bool_or(${name} IS NULL)` : 'FALSE')),
+  ];
+  const scanned = types.some(({ nullable }) => nullable) ? ` FROM ${typed}` : '';
+  const [found] = (
+    await session.query(`SELECT ${tests.map((test) => `CAST(${test} AS INTEGER)`).join(', ')}${scanned}`)
+  ).rows;
+  const [hasRepeats, ...hasNull] = found!.map((cell) => cell === '1');
+  const rows = `SELECT ${hasRepeats ? 'DISTINCT ' : ''}* FROM ${typed}`;
+  const rid = `ROW(${names.join()})::text COLLATE "C"`;
+  return {
+    table,
+    types: types.map((type, index) => ({ ...type, nullable: hasNull[index]! })),
+    from: `(SELECT *, ${rid} AS rid FROM (${rows}) AS stored)`,
+  };
 }
 
 export async function openSnapshot(database: Database, access: DataAccess): Promise<Snapshot> {

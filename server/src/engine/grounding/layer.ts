@@ -5,7 +5,7 @@ import type { Rule, Term } from '../../syntax/tree';
 import { MAX_GROUND_INSTANCES, tooMany } from '../limits';
 import { Conjunction } from '../sql/conjunction';
 import type { ColumnType } from '../sql/expressions';
-import { filtered, type Relation, selected, unionTypes } from '../sql/relation';
+import { declaredColumns, filtered, type Relation, selected, unionTypes } from '../sql/relation';
 import type { LocalStore, Named, Store } from '../sql/store';
 import type { GroundRules } from './ground-rules';
 import { type Instances, type Reading, sqlBody } from './sql-rules';
@@ -62,12 +62,12 @@ export async function groundLayer(
   if (literals.length === 0) return { ...sure, types, doubtful: false };
 
   const after = ground.lastAtom;
-  const number = mayRepeat
-    ? `dense_rank() OVER (${columns.length > 0 ? `ORDER BY ${columns.join(', ')}` : ''})`
-    : store.dialect.rowNumber(columns);
-  const open = await store.define(
-    `SELECT *, CAST(${after} + ${number} AS INTEGER) AS atom FROM (${doubtful} ${LIMIT}) AS found`,
-  );
+  const order = mayRepeat && columns.length > 0 ? `ORDER BY ${columns.join(', ')}` : '';
+  const number = `CAST(${after} + ${mayRepeat ? 'dense_rank' : 'row_number'}() OVER (${order}) AS INTEGER)`;
+  const open = await store.keep(`SELECT *, ${number} AS atom FROM (${doubtful} ${LIMIT}) AS found`, {
+    ...declaredColumns(types),
+    ...Object.fromEntries([...literals, 'atom'].map((name) => [name, 'INTEGER'])),
+  });
   const [heads, ...bodies] = await fetchRules(
     store,
     `SELECT atom, ${literals.join(', ')} FROM ${open.from}`,
@@ -76,7 +76,10 @@ export async function groundLayer(
   const size = heads.reduce((last, head) => Math.max(last, head), after) - after;
   ground.reserve(size);
   ground.add(heads, bodies);
-  return united(types, sure, { from: open.from, size }, mayRepeat);
+  return {
+    ...united(types, sure, { from: open.from, size }, mayRepeat),
+    atoms: { first: after + 1, last: after + size },
+  };
 }
 
 /** Gives an atom to each row of a recursive predicate that is possible but not sure. */

@@ -6,6 +6,15 @@ import type { Store } from '../sql/store';
 /** The rows that may be answers, with their verdicts in the columns `brave` and `cautious`, and their `atom`. */
 export type AnswerRelation = Pick<Relation, 'from' | 'types'>;
 
+/** Those of its rows that are not sure. */
+export async function atomsIn(store: Store, { from, doubtful, atoms }: Relation): Promise<Int32Array> {
+  if (atoms) return new Int32Array(atoms.last - atoms.first + 1).map((_, index) => atoms.first + index);
+  const [found] = doubtful
+    ? await store.integers(`SELECT DISTINCT atom FROM ${from} AS t WHERE atom <> 0 ORDER BY atom`)
+    : [];
+  return found ?? new Int32Array();
+}
+
 export function allCautious({ from, types }: Relation): AnswerRelation {
   const items = [...columnNames(types.length), `${YES} AS brave`, `${YES} AS cautious`, '0 AS atom'];
   return { from: `(SELECT ${items.join(', ')} FROM ${from} AS t)`, types };

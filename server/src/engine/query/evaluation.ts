@@ -18,7 +18,7 @@ import { hasConflict, mayHaveNoRepair, RepairSpace, type Residue, type Selector 
 import type { GoalResidue } from '../residue/residue';
 import type { Relation } from '../sql/relation';
 import { type Session, storedTables } from '../tables/session';
-import { allCautious, type AnswerRelation, withVerdicts } from './answer-relation';
+import { allCautious, type AnswerRelation, atomsIn, withVerdicts } from './answer-relation';
 import { groundSelectors } from './ground-selectors';
 import { hardAnswers } from './hard-answers';
 import { blame, NoRepair, pieceWithoutRepair, statementsAround } from './no-repair';
@@ -128,9 +128,7 @@ export class Evaluation {
       return run.stage('solve', () => hardAnswers(this.session, space, residue, goal));
     }
     const relation = await run.stage('ground', () => this.grounder.relation(goal));
-    const [goals = new Int32Array()] = relation.doubtful
-      ? await store.integers(`SELECT DISTINCT atom FROM ${relation.from} AS t WHERE atom <> 0 ORDER BY atom`)
-      : [];
+    const goals = await atomsIn(store, relation);
     const verdicts = new Verdicts(goals);
     try {
       await this.decide(verdicts);

@@ -11,7 +11,6 @@ const POSTGRES: Dialect = {
   integerDivision: '/',
   ridType: 'TEXT',
   antiJoin: (table, condition) => ({ where: `NOT EXISTS (SELECT 1 FROM ${table} WHERE ${condition})` }),
-  rowNumber: (columns) => `row_number() OVER (${columns.length > 0 ? `ORDER BY ${columns.join(', ')}` : ''})`,
 };
 
 const NAME = /\brepairlog_step_\d+\b/g;

@@ -9,6 +9,8 @@ export interface Relation extends Named {
   readonly types: readonly ColumnType[];
   /** If so, the column `atom` is 0 for a row that is in every repair, and else the number of its ground atom. */
   readonly doubtful: boolean;
+  /** Where its ground atoms are known to be one run of numbers. */
+  readonly atoms?: { readonly first: number; readonly last: number };
 }
 
 export function columnsOf(alias: string, types: readonly ColumnType[]): Typed[] {

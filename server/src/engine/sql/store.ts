@@ -13,8 +13,6 @@ export interface Dialect {
   readonly ridType: string;
   /** What follows a FROM list, or else goes into its WHERE, to keep only rows with no partner in `table`. */
   antiJoin(table: string, condition: string): { readonly join: string } | { readonly where: string };
-  /** Numbers distinct rows from 1, alike each time that the result is read. */
-  rowNumber(columns: readonly string[]): string;
 }
 
 /** Fit to follow FROM: the rows of `table` that have no partner in `other`. */
@@ -51,7 +49,6 @@ const DUCKDB: Dialect = {
   ridType: 'BIGINT',
   // NOT EXISTS would first make the outer values distinct.
   antiJoin: (table, condition) => ({ join: `ANTI JOIN ${table} ON ${condition}` }),
-  rowNumber: () => 'row_number() OVER ()',
 };
 
 /** Results are tables, which last until `release`. */
