@@ -7,7 +7,9 @@ export default typescript.config(
   typescript.configs.recommended,
   {
     files: ['**/*.js', '**/*.cjs'],
-    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+    languageOptions: {
+      globals: { console: 'readonly', process: 'readonly', URL: 'readonly', module: 'writable' },
+    },
   },
   {
     files: ['client/src/**/*.ts', 'server/src/**/*.ts', 'bench/**/*.ts'],
