@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { describe, test } from 'node:test';
 import { answerSets } from '../../server/src/engine/plain/answer-sets';
-import { printForClingo } from '../../server/src/programs/clingo/readable';
+import { printForClingo } from '../support/clingo-text';
 import { parseShownTerm, shownText } from '../../server/src/programs/clingo/shown';
 import type { UserError } from '../../server/src/syntax/diagnostic';
 import { printTerm } from '../../server/src/syntax/print';

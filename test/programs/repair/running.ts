@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { after } from 'node:test';
 import type { Program } from '../../../server/src/analysis/program';
-import { printForClingo } from '../../../server/src/programs/clingo/readable';
+import { printForClingo } from '../../support/clingo-text';
 import type { GeneratedProgram } from '../../../server/src/programs/repair/generated';
 import { printGenerated } from '../../../server/src/programs/repair/print-generated';
 import { questionOfQuery } from '../../../server/src/programs/repair/questions';

@@ -1,7 +1,7 @@
+import { notNullColumn } from '../../analysis/describe';
 import { type IntegrityConstraint, predicateKey, type Program } from '../../analysis/program';
 import type { Span } from '../../syntax/source';
 import type { Atom } from '../../syntax/tree';
-import { variableNames } from '../../syntax/walk';
 import { appliesTo } from './scopes';
 
 /**
@@ -18,12 +18,9 @@ export function bansOn({ forbidden, constraints }: Program, target: Atom): Span[
   );
   const needsUnknown = ({ statement, core }: IntegrityConstraint): boolean =>
     statement.kind === 'notnull' &&
-    core.some((denial) => {
-      if (denial.kind !== 'denial' || predicateKey(denial.body[0]!) !== key) return false;
-      const [tested] = variableNames(denial.conditions);
-      const column = denial.body[0]!.args.findIndex((arg) => arg.kind === 'variable' && arg.name === tested);
-      return target.args[column]!.kind === 'anonymous';
-    });
+    core
+      .map(notNullColumn)
+      .some((found) => found?.table === key && target.args[found.column]!.kind === 'anonymous');
   return [...wholeTable, ...constraints.filter(needsUnknown).map(({ statement }) => statement)].map(
     ({ span }) => span,
   );

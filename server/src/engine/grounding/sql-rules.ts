@@ -1,36 +1,23 @@
 // Which rules SQL can ground, and their instances as SELECTs.
 import { valueOfTerm } from '../../analysis/value';
-import { comparison, integer } from '../../syntax/build';
-import type { ArithmeticOperator, Atom, Builtin, Literal, Rule, Term } from '../../syntax/tree';
+import { asEquation } from '../../syntax/operators';
+import type { Atom, Builtin, Literal, Rule, Term } from '../../syntax/tree';
 import { termsOf } from '../../syntax/walk';
 import { Conjunction, type Test } from '../sql/conjunction';
 import type { Typed } from '../sql/expressions';
 import { filtered, type Relation } from '../sql/relation';
 import type { Dialect } from '../sql/store';
 
-const OPERATORS: Readonly<Record<string, ArithmeticOperator>> = {
-  '+': '+',
-  '-': '-',
-  '*': '*',
-  '/': '/',
-  '#mod': '\\',
-};
-
 /** Undefined if SQL has no counterpart. */
 function testsOfBuiltin(builtin: Builtin): Test[] | undefined {
-  const { name, args, negated, span } = builtin;
-  if (name === '#like') return [builtin];
-  const [first, second, third] = args as readonly [Term, Term, Term];
-  const equation = (result: Term, left: Term, operator: ArithmeticOperator, right: Term): Test => ({
-    ...comparison(result, '=', { kind: 'arithmetic', operator, left, right, span }),
-    negated,
-    span,
-  });
-  if (OPERATORS[name] && args.length === 3) return [equation(third, first, OPERATORS[name], second)];
-  if (name === '#prec') return [equation(second, first, '-', integer(1))];
-  if (name !== '#succ' || args.some((arg) => arg.kind === 'anonymous')) return undefined;
-  // Either argument may be the one that is known.
-  return [equation(second, first, '+', integer(1)), equation(first, second, '-', integer(1))];
+  if (builtin.name === '#like') return [builtin];
+  const equations = [asEquation(builtin)];
+  if (builtin.name === '#succ') {
+    // Either argument may be the one that is known.
+    if (builtin.args.some(({ kind }) => kind === 'anonymous')) return undefined;
+    equations.push(asEquation({ ...builtin, name: '#prec', args: builtin.args.toReversed() }));
+  }
+  return equations.every((equation) => equation !== undefined) ? equations : undefined;
 }
 
 function isSqlTerm(term: Term): boolean {

@@ -2,46 +2,12 @@
 import { integer } from '../../syntax/build';
 import { BUILTINS } from '../../syntax/builtins';
 import { UserError } from '../../syntax/diagnostic';
-import type {
-  ArithmeticOperator,
-  Builtin,
-  Comparison,
-  ComparisonOperator,
-  SimpleLiteral,
-  Term,
-} from '../../syntax/tree';
+import type { Builtin, Comparison, SimpleLiteral, Term } from '../../syntax/tree';
+import { asEquation, OPPOSITES } from '../../syntax/operators';
 import { termsOf } from '../../syntax/walk';
 import { INTEGER, STRING, SYMBOL } from './kinds';
 import type { Scope } from './scope';
 import { lowerAtom, lowerCall, lowerOperand, lowerOperation, lowerTerm, nameBlanks } from './terms';
-
-const OPPOSITES: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
-  '=': '!=',
-  '!=': '=',
-  '<': '>=',
-  '<=': '>',
-  '>': '<=',
-  '>=': '<',
-};
-
-const OPERATORS: Readonly<Record<string, ArithmeticOperator>> = {
-  '+': '+',
-  '-': '-',
-  '*': '*',
-  '/': '/',
-  '#succ': '+',
-  '#prec': '-',
-  '#mod': '\\',
-};
-
-/** `#succ(X,Y)` as `Y = X + 1`, and so on; undefined for a built-in that has no operator. */
-export function asEquation({ name, args, negated, span }: Builtin): Comparison | undefined {
-  const operator = OPERATORS[name];
-  if (!operator) return undefined;
-  const right = args.length === 2 ? integer(1) : args[1]!;
-  const value: Term = { kind: 'arithmetic', operator, left: args[0]!, right, span };
-  return { kind: 'comparison', negated, operator: '=', left: args.at(-1)!, right: value, span };
-}
 
 /** Whether clingo orders every value of the two terms as DLV does. */
 function ordersAlike(left: Term, right: Term, scope: Scope): boolean {

@@ -1,10 +1,10 @@
 // clingo's integers wrap without a word. For each signed operation, a rule stops the solver if that would happen.
 import { globalVariables } from '../../analysis/safety';
 import { integer } from '../../syntax/build';
+import { asEquation } from '../../syntax/operators';
 import type { Arithmetic, Literal, Rule, WeakConstraint } from '../../syntax/tree';
 import { childrenOf, mapTerms, type TreeNode, variableNames, visit } from '../../syntax/walk';
 import { lowerBody } from './body';
-import { asEquation } from './builtins';
 import { contextOf } from './context';
 import type { Unit } from './scope';
 import { helperName } from './spelling';

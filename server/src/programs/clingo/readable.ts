@@ -34,10 +34,3 @@ export function clingoPrinter(program: LogicProgram): ClingoPrinter {
     },
   };
 }
-
-/** The whole program, with no comments between its statements. */
-export function printForClingo(program: LogicProgram, queries: readonly Query[] = []): string {
-  const printer = clingoPrinter(program);
-  const statements = [...program.rules, ...program.weakConstraints].map(printer.statement);
-  return [...statements, ...queries.map(printer.query), printer.support()].join('\n');
-}

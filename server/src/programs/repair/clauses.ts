@@ -4,7 +4,8 @@ import { blockedColumns } from '../../analysis/describe';
 import { isNull } from '../../analysis/implications';
 import { type CoreConstraint, type Dependency, type Implied, predicateKey } from '../../analysis/program';
 import { comparison, positive, symbol, variable } from '../../syntax/build';
-import type { Atom, Comparison, ComparisonOperator, Literal, Term } from '../../syntax/tree';
+import { OPPOSITES } from '../../syntax/operators';
+import type { Atom, Comparison, Literal, Term } from '../../syntax/tree';
 import { variableNames } from '../../syntax/walk';
 import { columnNames, type Naming } from './naming';
 import type { Scope } from './scope';
@@ -54,15 +55,6 @@ function clauseOf(implied: Implied, scope: Scope, naming: Naming): Clause {
   const insertable = blockedColumns(scope.program, implied).length === 0;
   return { absent, present: [], tests, reference: { target, ...(insertable && { padded }) } };
 }
-
-const OPPOSITES: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
-  '=': '!=',
-  '!=': '=',
-  '<': '>=',
-  '<=': '>',
-  '>': '<=',
-  '>=': '<',
-};
 
 /** An order comparison with null is false either way round, and so is one of undefined arithmetic. */
 function opposite(test: Comparison, exempting: readonly string[]): Comparison {
