@@ -22,6 +22,10 @@ const CASES: Record<string, [repairs: number, text: string]> = {
     2,
     'r(a). t(b). t(b) -> false. r(X) -> q(X,_). q(X,_), t(Y) -> q(X,Y). q(X,Y)?',
   ],
+  'a padded row that #notnull rules out is filled by nothing': [
+    1,
+    '#table q(a,b). r(a). r(X) -> q(X,_). q(X,_) -> q(X,b). #notnull q(b). q(X,Y)?',
+  ],
   'a row that only a deleted row called for': [
     2,
     'o(1). w(1,a). o(X) -> c(X,_). w(X,Y) -> c(X,Y). w(_,a) -> false. c(X,Y)?',

@@ -1,6 +1,6 @@
 // Every call to the engine against the oracle, on random databases. The tunings take turns.
 import { test } from 'node:test';
-import { ALL_ASPECTS, answers, assertAgreement, repairedRows, repairs } from '../support/agreement';
+import { ALL_ASPECTS, answers, assertAgreement, bounds, repairedRows, repairs } from '../support/agreement';
 import { sharedEngine } from '../support/engine';
 import { Random, seeds } from '../support/random';
 import { randomDatabase } from '../support/random-database';
@@ -18,7 +18,7 @@ for (const [name, shapeOf] of Object.entries(SHAPES)) {
       const random = new Random(`${name} ${seed}`);
       const shape = shapeOf(random);
       const { tuning, engine } = engines[seed % engines.length];
-      const aspects = shape.sql === 'aggregates' ? [answers, repairs, repairedRows] : ALL_ASPECTS;
+      const aspects = shape.sql === 'aggregates' ? [answers, bounds, repairs, repairedRows] : ALL_ASPECTS;
       await assertAgreement(
         engine,
         randomDatabase(random, shape),

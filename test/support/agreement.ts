@@ -39,6 +39,15 @@ export const answers: Aspect = async (engine, program, oracle) => {
   }
 };
 
+/** Whether the rows are equal, but for aggregates' ranges, which may be wider in the bound. */
+function encloses(bound, row): boolean {
+  return row.every((cell, column) => {
+    const outer = bound[column];
+    if (cell === null || typeof cell !== 'object') return cell === outer;
+    return cell.min === null || (outer.min !== null && outer.min <= cell.min && cell.max <= outer.max);
+  });
+}
+
 export const bounds: Aspect = async (engine, program, oracle) => {
   for (const [index, expected] of oracle.answers().entries()) {
     const result = await engine.query(program, program.queries[index], { approximate: true });
@@ -47,7 +56,8 @@ export const bounds: Aspect = async (engine, program, oracle) => {
     same(`solver calls for the ${what}`, result.statistics.counts['solver calls'] ?? 0, 0);
     if (result.status === 'partial') {
       const sound =
-        containsAll(expected.cautious, found.cautious) && containsAll(found.brave, expected.brave);
+        found.cautious.every((bound) => expected.cautious.some((row) => encloses(bound, row))) &&
+        expected.brave.every((row) => found.brave.some((bound) => encloses(bound, row)));
       if (!sound && !result.unbounded && oracle.repairs.length > 0) same(`unsound ${what}`, found, expected);
     } else {
       same(`status of the ${what}`, result.status, oracle.repairs.length > 0 ? 'exact' : 'inconsistent');

@@ -111,12 +111,18 @@ export function minimalRepairs(reading: Reading): Repair[] {
   const rowsOf = (mask: number) => rows.filter((_, index) => mask & (1 << index));
   const stored = maskOf(reading.stored);
 
+  // A padded row that #notnull rules out is never called for, and so has nothing that could take its place.
+  const impossible = maskOf(
+    onTables
+      .filter(({ kind }) => kind === 'notnull')
+      .flatMap((constraint) => demandsOf(constraint, inPlay, reading).flatMap(({ left }) => left)),
+  );
   const demands = onTables
     .flatMap((constraint) => demandsOf(constraint, inPlay, reading))
     .map(({ left, calledFor, referential, isMetBy }) => ({
       referential,
       left: maskOf(left),
-      calledFor: maskOf(calledFor),
+      calledFor: maskOf(calledFor) & ~impossible,
       metBy: maskOf(rows.filter(isMetBy)),
     }));
   const isViolated = ({ left, metBy }: DemandBits, present: number) =>
