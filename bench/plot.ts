@@ -34,15 +34,24 @@ export function writePlot(file: URL, allSeries: readonly Series[]): void {
   const lines = allSeries.flatMap(({ name, points }, index) => {
     const colour = COLOURS[index]!;
     const legendX = LEFT + [0, 260, 400][index]!;
-    // The last series is the quickest, so its figures go below its line.
-    const offset = index === allSeries.length - 1 ? 20 : -10;
+    // The last series is the quickest, so its figures go below its line. The lines start close together.
+    const figure = (point: Series['points'][number], place: number): string =>
+      place === 0
+        ? label(x(point.size) - 8, y(point.seconds) + 4, showTime(point), 'end', colour)
+        : label(
+            x(point.size),
+            y(point.seconds) + (index === allSeries.length - 1 ? 20 : -10),
+            showTime(point),
+            'middle',
+            colour,
+          );
     return [
       `<circle cx="${legendX}" cy="20" r="5" fill="${colour}"/>`,
       label(legendX + 12, 25, name, 'start', colour),
       `<polyline points="${points.map(({ size, seconds }) => `${x(size)},${y(seconds)}`).join(' ')}" fill="none" stroke="${colour}" stroke-width="2"/>`,
-      ...points.flatMap((point) => [
+      ...points.flatMap((point, place) => [
         `<circle cx="${x(point.size)}" cy="${y(point.seconds)}" r="4" fill="${colour}"/>`,
-        label(x(point.size), y(point.seconds) + offset, showTime(point), 'middle', colour),
+        figure(point, place),
       ]),
     ];
   });

@@ -29,7 +29,7 @@ const SETTINGS = {
 };
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-const editors = availableEditors();
+const editors = await availableEditors();
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');

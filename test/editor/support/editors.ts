@@ -15,12 +15,20 @@ export interface Editor {
 }
 
 export const NO_EDITOR =
-  'A real VS Code needs a desktop, or else Chromium and ripgrep: apt install chromium ripgrep';
+  'A real VS Code needs a desktop and a download, or else Chromium and ripgrep: apt install chromium ripgrep';
 
-export function availableEditors(): Editor[] {
-  if (process.platform === 'linux' && findChromium() && findOnPath('rg')) return CODE_SERVERS.map(codeServer);
+const DESKTOP_VERSIONS = ['1.100.3', 'stable'];
+
+const download = (version: string) => downloadAndUnzipVSCode({ version, cachePath: CACHE });
+
+/** Desktop VS Code where there is a desktop and it can be downloaded, and else code-server. */
+export async function availableEditors(): Promise<Editor[]> {
   const hasDesktop = process.platform !== 'linux' || process.env.DISPLAY;
-  return hasDesktop ? ['1.100.3', 'stable'].map(desktop) : [];
+  if (hasDesktop && (await download(DESKTOP_VERSIONS[0]).catch(() => undefined)))
+    return DESKTOP_VERSIONS.map(desktop);
+  return process.platform === 'linux' && findChromium() && findOnPath('rg')
+    ? CODE_SERVERS.map(codeServer)
+    : [];
 }
 
 function codeServer(release: (typeof CODE_SERVERS)[number]): Editor {
@@ -44,7 +52,7 @@ function desktop(version: string): Editor {
   return {
     name: `VS Code ${version}`,
     async install(profile, vsix) {
-      const executable = await downloadAndUnzipVSCode({ version, cachePath: CACHE });
+      const executable = await download(version);
       const [cli] = resolveCliArgsFromVSCodeExecutablePath(executable, { reuseMachineInstall: true });
       const shell = process.platform === 'win32';
       const words = [cli!, ...profileFlags(profile), '--install-extension', vsix].map((word) =>
