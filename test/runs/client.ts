@@ -42,8 +42,11 @@ export async function startClient(
 
   async function stop() {
     if (server.exitCode !== null || server.signalCode !== null) return;
-    await connection.sendRequest('shutdown');
-    await connection.sendNotification('exit');
+    // A killed server's pipes close before its exit is reported.
+    if (!server.killed) {
+      await connection.sendRequest('shutdown');
+      await connection.sendNotification('exit');
+    }
     await exited;
   }
 
