@@ -121,9 +121,10 @@ function isLikelyToSolve({ constraints, rules, semantics }: Program, options: Ru
   );
 }
 
-async function withColumn(session: LocalSession, { code, origin, use, span }: TypeClash): Promise<UserError> {
+async function withColumn(session: LocalSession, clash: TypeClash): Promise<UserError> {
+  const { code, origin, use, span } = clash;
   const table = origin && session.program.tables.get(origin.table);
-  if (!table) return new UserError(code, `Text cannot be ${use}.`, span);
+  if (!table) return clash;
   const cell = await (await session.loaded(table.key)).firstNonNumber(origin.column);
   const place = cell && `${cell.origin.file}${cell.origin.line ? `:${cell.origin.line}` : ''}`;
   const cause = cell ? `, because of ${JSON.stringify(cell.value.slice(0, 80))} in ${place}` : '';

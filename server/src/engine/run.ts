@@ -3,7 +3,7 @@ import { UserError } from '../syntax/diagnostic';
 import type { RunOptions } from './engine';
 import type { Statistics } from './results';
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** One call to the engine: its time limit and cancellation, and what it has to report. */
 export class Run {

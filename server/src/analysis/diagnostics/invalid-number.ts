@@ -3,10 +3,10 @@ import { visit } from '../../syntax/walk';
 import type { Report } from '../report';
 import type { Subject } from './subject';
 
-export const LARGEST_SOLVER_INTEGER = 2 ** 31 - 1;
+export const LARGEST_INTEGER = 2 ** 31 - 1;
 
 export function fitsSolver(digits: string): boolean {
-  return !digits.includes('.') && Math.abs(Number(digits)) <= LARGEST_SOLVER_INTEGER;
+  return !digits.includes('.') && Math.abs(Number(digits)) <= LARGEST_INTEGER;
 }
 
 /** The numbers of a database file are exact at any size; those of a plain program are the solver's. */
@@ -29,7 +29,7 @@ function checkInteger({ text, span }: NumberTerm, limit: number | undefined, rep
     const message = `A plain program has only integers, and ${text} is none. Decimals need a database file, one with a #table.`;
     report.error('invalid-number', span, message);
   } else if (!fitsSolver(text)) {
-    const message = `${text} does not fit the solver, whose integers go up to ${LARGEST_SOLVER_INTEGER} in size.`;
+    const message = `${text} does not fit the solver, whose integers go up to ${LARGEST_INTEGER} in size.`;
     report.error('integer-overflow', span, message);
   } else if (limit !== undefined && Number(text) > limit) {
     report.warning(

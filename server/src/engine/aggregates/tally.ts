@@ -1,4 +1,5 @@
 // Finds the spread of each group's aggregate: by cases where its pieces are listed, and else by optimization.
+import { groupBy } from '../../analysis/digraph';
 import { LARGEST_INTEGER } from '../../programs/clingo/spelling';
 import { UserError } from '../../syntax/diagnostic';
 import type { Span } from '../../syntax/source';
@@ -6,7 +7,6 @@ import { KnownOutcomes } from '../decide/conditions';
 import { type Part, partsOf } from '../decide/parts';
 import { budgetFor } from '../decide/verdicts';
 import { Derivations } from '../grounding/derivations';
-import { append } from '../grouping';
 import { solveEach } from '../pieces/solver-calls';
 import { WISH_LEVEL, writePieces } from '../pieces/encode';
 import type { RepairSpace } from '../pieces/space';
@@ -101,9 +101,7 @@ async function byOptimization(
     partsOf(space, [...atoms], true).flatMap((part) => [...part.bodies.keys()].map((atom) => [atom, part])),
   );
   const tasks = tallies.flatMap((tally) => {
-    const byPart = new Map<Part, Contribution[]>();
-    for (const contribution of tally.contributions)
-      append(byPart, partOf.get(contribution.atom)!, contribution);
+    const byPart = groupBy(tally.contributions, ({ atom }) => partOf.get(atom)!);
     return [...byPart].map(([part, contributions]) => ({ tally, part, share: { ...tally, contributions } }));
   });
   const found = tasks.map((): Spread => ({ mayBeEmpty: false }));

@@ -1,4 +1,5 @@
 // Finds the rows in doubt: those in a violation and, to a fixpoint, those that a repair of them could drag in.
+import { sidesOf } from '../../analysis/constraint-graph';
 import {
   type CoreConstraint,
   type Implied,
@@ -175,8 +176,7 @@ export class Doubt {
 
   private wakeReaders(key: string): void {
     for (const { item } of this.scope.constraints) {
-      const reads = item.kind === 'dependency' ? [item.table] : item.body.map(predicateKey);
-      if (reads.includes(key) || this.isDerived(item)) this.pending.add(item);
+      if (sidesOf(item).left.includes(key) || this.isDerived(item)) this.pending.add(item);
     }
   }
 

@@ -1,11 +1,11 @@
 // `#prefer` on the stored rows.
+import { groupBy } from '../../analysis/digraph';
 import { type Preference, predicateKey } from '../../analysis/program';
 import { printValue } from '../../analysis/value';
 import { columnNames, quoteText } from '../../data/sql';
 import { UserError } from '../../syntax/diagnostic';
 import type { Atom } from '../../syntax/tree';
 import { sqlBody } from '../grounding/sql-rules';
-import { append } from '../grouping';
 import { Conjunction } from '../sql/conjunction';
 import { type Relation, valuesOfRow } from '../sql/relation';
 import type { Named, Store } from '../sql/store';
@@ -80,8 +80,7 @@ export async function refuseCycles(
 }
 
 function findCycle(edges: readonly Edge[]): Edge[] | undefined {
-  const leaving = new Map<string, Edge[]>();
-  for (const edge of edges) append(leaving, edge.higher, edge);
+  const leaving = groupBy(edges, ({ higher }) => higher);
   for (const start of leaving.keys()) {
     const path: Edge[] = [];
     const depthOf = new Map([[start, 0]]);

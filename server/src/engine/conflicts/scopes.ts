@@ -1,4 +1,5 @@
 // Tables that no constraint or preference connects are repaired apart, and need not be read together.
+import { sidesOf } from '../../analysis/constraint-graph';
 import {
   type ChangePattern,
   type CoreConstraint,
@@ -30,7 +31,8 @@ export interface Scope {
 }
 
 export function predicatesOf(core: CoreConstraint): string[] {
-  return core.kind === 'dependency' ? [core.table] : [...core.body, ...core.head].map(predicateKey);
+  const { left, right } = sidesOf(core);
+  return [...left, ...right];
 }
 
 export function tablesBelow(program: Program, book: RuleBook, keys: Iterable<string>): string[] {

@@ -9,12 +9,12 @@ import { atomsOf, headAtoms, variableNames } from '../../syntax/walk';
 import { GroundRules } from './ground-rules';
 import { Grounder } from './grounder';
 import { RuleBook } from './rule-book';
-import { type Demand, sqlBody } from './sql-rules';
+import { type Demand, isArithmetic, sqlBody } from './sql-rules';
 
 /** For each derived predicate, the columns that every call binds. */
 type Bindings = Map<string, readonly number[]>;
 
-const isPlain = (term: Term): boolean => term.kind !== 'arithmetic' && term.kind !== 'minus';
+const isPlain = (term: Term): boolean => !isArithmetic(term);
 
 /** A number meets text as it is written, which a table of demands would lose. */
 function isPortable(term: Term): boolean {

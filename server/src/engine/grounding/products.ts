@@ -1,5 +1,5 @@
 // Bodies whose atoms share no variable, and so multiply.
-import { variable } from '../../syntax/build';
+import { positive, variable } from '../../syntax/build';
 import type { Atom, Literal, Rule } from '../../syntax/tree';
 import { variableNames } from '../../syntax/walk';
 import { connectedGroups } from '../grouping';
@@ -44,6 +44,5 @@ export async function withReducedFactors(
     const advice = 'Its atoms share no variable, so each row of one meets every row of another. Join them.';
     throw tooMany('combinations of rows', limit, advice, source.span);
   }
-  const atoms = reduced.map((atom): Literal => ({ kind: 'literal', negated: false, atom, span: atom.span }));
-  return { ...source, body: [...atoms, ...rest] };
+  return { ...source, body: [...reduced.map(positive), ...rest] };
 }

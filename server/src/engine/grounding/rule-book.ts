@@ -7,7 +7,7 @@ import type { Span } from '../../syntax/source';
 import type { Atom, Literal, Rule, SimpleLiteral, Term } from '../../syntax/tree';
 import { atomsOf, headAtoms, mapTerms, variableNames } from '../../syntax/walk';
 import { append } from '../grouping';
-import { isSqlRule } from './sql-rules';
+import { isArithmetic, isSqlRule } from './sql-rules';
 
 /** A predicate that holds the cautious or the brave answers of `goal`. */
 export interface Modal {
@@ -127,7 +127,7 @@ export class RuleBook {
     // Arithmetic may need variables from the rest of the body, so it stays outside.
     const calculated = new Map<string, Term>();
     const args = literal.atom.args.map((arg, column) => {
-      if (arg.kind !== 'arithmetic' && arg.kind !== 'minus') return arg;
+      if (!isArithmetic(arg)) return arg;
       calculated.set(`$${column}`, arg);
       return variable(`$${column}`);
     });

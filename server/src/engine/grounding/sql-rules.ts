@@ -20,6 +20,10 @@ function testsOfBuiltin(builtin: Builtin): Test[] | undefined {
   return equations.every((equation) => equation !== undefined) ? equations : undefined;
 }
 
+export function isArithmetic({ kind }: Term): boolean {
+  return kind === 'arithmetic' || kind === 'minus';
+}
+
 function isSqlTerm(term: Term): boolean {
   return (
     ['variable', 'anonymous', 'arithmetic', 'minus'].includes(term.kind) || valueOfTerm(term) !== undefined

@@ -1,9 +1,9 @@
 // Finishes a deep linear recursion in memory. SQL pays about a millisecond for each round, and a chain of links
 // has a round for each link.
-import { columnNames, sqlTypeName, type TextRow } from '../../data/sql';
+import { groupBy } from '../../analysis/digraph';
+import { columnNames, sqlTypeName } from '../../data/sql';
 import type { Atom, Rule, Term } from '../../syntax/tree';
 import { variableNames } from '../../syntax/walk';
-import { append } from '../grouping';
 import { type Relation, selected } from '../sql/relation';
 import type { LocalStore } from '../sql/store';
 import { type Instances, sqlBody } from './sql-rules';
@@ -68,8 +68,7 @@ export async function walkClosure(
   for (const { select, keys, carried } of rules) {
     const steps = await store.rows(`${select} LIMIT ${most + 1}`);
     if (steps.length > most) return false;
-    const byKey = new Map<string, TextRow[]>();
-    for (const step of steps) append(byKey, JSON.stringify(step.slice(0, keys.length)), step);
+    const byKey = groupBy(steps, (step) => JSON.stringify(step.slice(0, keys.length)));
     indexed.push({ byKey, keys, carried });
   }
   const width = table.types.length;

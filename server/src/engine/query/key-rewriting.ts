@@ -11,6 +11,7 @@ import { NO, YES } from '../decide/verdicts';
 import { GroundRules } from '../grounding/ground-rules';
 import { Grounder } from '../grounding/grounder';
 import { selectingAtoms } from '../grounding/selection';
+import { isArithmetic } from '../grounding/sql-rules';
 import { Conjunction, type Test } from '../sql/conjunction';
 import { declaredColumns, type Relation, selected } from '../sql/relation';
 import { type Kept, unmatched } from '../sql/store';
@@ -81,7 +82,7 @@ function joinTree(
 ): JoinTree | undefined {
   const has = (atom: Atom, names: readonly string[]): boolean =>
     names.every((name) => variableNames(atom).includes(name));
-  const isFlat = termsOf(positive).every(({ kind }) => kind !== 'arithmetic' && kind !== 'minus');
+  const isFlat = !termsOf(positive).some(isArithmetic);
   const isSelfJoin = new Set(positive.map(predicateKey)).size < positive.length;
   const allLocal = [...tests.map((test) => variableNames(test)), ...outputs.map((name) => [name])].every(
     (names) => positive.some((atom) => has(atom, names)),

@@ -1,6 +1,6 @@
 // Writes a goal as one conjunction of tables and tests, where its rules allow that.
 import { predicateKey } from '../../analysis/program';
-import { variable } from '../../syntax/build';
+import { positive, variable } from '../../syntax/build';
 import type { Atom, Literal, Term } from '../../syntax/tree';
 import { mapTerms, substitute, variableNames } from '../../syntax/walk';
 import type { RuleBook } from '../grounding/rule-book';
@@ -19,9 +19,7 @@ export function unfolded(
   isTable: (key: string) => boolean,
 ): ConjunctiveQuery | undefined {
   let outputs: readonly Term[] = goal.args.map((_, column) => variable(`$out${column}`));
-  let body: readonly Literal[] = [
-    { kind: 'literal', negated: false, atom: { ...goal, args: outputs }, span: goal.span },
-  ];
+  let body: readonly Literal[] = [positive({ ...goal, args: outputs })];
   for (let step = 0; step < MAX_UNFOLDINGS; step++) {
     const call = body.find((literal) => literal.kind === 'literal' && !isTable(predicateKey(literal.atom)));
     if (call?.kind === 'literal') {

@@ -4,7 +4,7 @@ import { positive, variable } from '../../syntax/build';
 import type { Rule, SimpleLiteral } from '../../syntax/tree';
 import { termsOf, variableNames, variablesOf } from '../../syntax/walk';
 import { mapConjunctions, type RuleBook } from '../grounding/rule-book';
-import { isSqlLiteral } from '../grounding/sql-rules';
+import { isArithmetic, isSqlLiteral } from '../grounding/sql-rules';
 import { connectedGroups } from '../grouping';
 
 /** Joins and tests on easy predicates become helper predicates, with only the columns that the rest needs. */
@@ -18,10 +18,7 @@ export function pushedDown(source: Rule, book: RuleBook): Rule {
         isSqlLiteral(literal) && (literal.kind !== 'literal' || !book.isHard(predicateKey(literal.atom))),
     );
     const joined = easy.filter(
-      (literal) =>
-        literal.kind === 'literal' &&
-        !literal.negated &&
-        termsOf(literal).every((term) => term.kind !== 'arithmetic' && term.kind !== 'minus'),
+      (literal) => literal.kind === 'literal' && !literal.negated && !termsOf(literal).some(isArithmetic),
     );
     const helpers = connectedGroups(joined, (literal) => variableNames(literal)).map((atoms) => {
       const body = withTests(

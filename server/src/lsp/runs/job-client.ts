@@ -1,3 +1,4 @@
+import { LONGEST_TIMER_MS } from '../../engine/run';
 import type { Connection } from 'vscode-languageserver';
 import type { ClientRequests } from '../protocol';
 import { JobProcess, type JobName, type JobOptions, type JobParams, type JobResult } from './job-process';
@@ -6,7 +7,6 @@ import { JobFailure } from './messages';
 const PROGRESS_AFTER_MS = 500;
 /** The engine keeps to the time limit itself. This is for when it is stuck where no timer reaches. */
 const OVERTIME_SECONDS = 15;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const CANCELLED = new JobFailure({ code: 'cancelled', message: 'Cancelled.' });
 

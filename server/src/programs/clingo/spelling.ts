@@ -5,7 +5,7 @@ import { decodeString, encodeString } from '../../syntax/strings';
 
 export type Dialect = Program['dialect'];
 
-export const LARGEST_INTEGER = 2 ** 31 - 1;
+export { LARGEST_INTEGER } from '../../analysis/diagnostics/invalid-number';
 export const SMALLEST_INTEGER = -(2 ** 31);
 
 /** `[a]` is `cons'(a,nil'(0))`. The empty list has an argument so that it sorts among the compound terms. */
